@@ -1,5 +1,6 @@
 import { joinNotes } from '../base/notes.js';
 import type { Warn } from '../base/warning.js';
+import type { Outcome } from '../rules/case/hit.js';
 import type { Findings } from './examiner.js';
 import type { Batch, ListedFile } from './listing.js';
 import type { MemberPage } from './members.js';
@@ -18,6 +19,8 @@ export interface Result {
   spooled: string | undefined;
   /** Whether a later record will name the same spool file. */
   sharedWithLater: boolean;
+  /** Set where a case rule matched. */
+  outcome?: Outcome;
 }
 
 /** Turns examined batches, taken in order, into records, and keeps the summary's counts. */

@@ -31,6 +31,10 @@ export interface SortSettings extends ImageOptions {
   onlyRuleFile?: string;
   /** `-c`: rule files on top of the others. */
   ruleFiles?: readonly string[];
+  /** `--allow-exec`: lets `run` actions start programs. */
+  allowExec?: boolean;
+  /** `--dry-run`: report each planned action, and do none. */
+  dryRun?: boolean;
   /** False is `-e`. */
   categories?: boolean;
   /** False is `-E`. */
