@@ -1,7 +1,7 @@
 import { expected, type SorterError } from '../base/errors.js';
 import { rawByte } from '../base/escape.js';
 import type { Warn } from '../base/warning.js';
-import { MAX_DIRECTORY_DEPTH, MAX_LISTINGS_OF_DELETED_DIRECTORY } from '../limits.js';
+import { MAX_DIRECTORY_DEPTH, MAX_LISTINGS_OF_DELETED_DIRECTORY } from '../limits/sort.js';
 import type { FileSystem, Metadata, Name } from './model.js';
 
 /** A name, as a walk meets it. */

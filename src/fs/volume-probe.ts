@@ -1,10 +1,10 @@
 /** What one partition, or one whole image, holds. */
 import { expected } from '../base/errors.js';
 import { type Reader, slice } from '../image/reader.js';
+import { STRAY_SEARCH_BOUNDARIES } from '../limits/volume.js';
 import { blankness } from '../volume/blank.js';
 import { firstSectorFault } from '../volume/fields.js';
 import { foreignFormat } from '../volume/foreign-formats.js';
-import { STRAY_SEARCH_BOUNDARIES } from '../volume/limits.js';
 import type { Purpose } from '../volume/model.js';
 import { leadsToMft, nativeTrace } from '../volume/native-traces.js';
 import { describeRemains, describeUnknown } from '../volume/unknown-data.js';

@@ -2,10 +2,10 @@
 import { expected } from '../base/errors.js';
 import type { Warning } from '../base/warning.js';
 import { type Reader, slice } from '../image/reader.js';
+import { MAX_PARTITIONS, MAX_TABLE_DEPTH } from '../limits/volume.js';
 import { byStart, gapsOf, overlapWarnings } from '../volume/coverage.js';
 import { firstSectorFault } from '../volume/fields.js';
 import { DYNAMIC_DISK_TYPE_NAME } from '../volume/gpt-types.js';
-import { MAX_PARTITIONS, MAX_TABLE_DEPTH } from '../volume/limits.js';
 import { listed } from '../volume/listed.js';
 import { DYNAMIC_DISK_TYPE, mbrTypeName, PROTECTIVE_TYPE_NAME } from '../volume/mbr-types.js';
 import { type Partition, type PartitionTable, type Purpose, partitionsOf } from '../volume/model.js';

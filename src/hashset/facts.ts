@@ -1,4 +1,4 @@
-import { MAX_BAD_LINE_NUMBERS, MAX_BAD_LINES_SHOWN } from './limits.js';
+import { MAX_BAD_LINE_NUMBERS, MAX_BAD_LINES_SHOWN } from '../limits/hashset.js';
 import type { HashSetFormat, SourceFacts } from './model.js';
 
 const SHOWN_CHARACTERS = 80;

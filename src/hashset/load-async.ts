@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { SorterError } from '../base/errors.js';
-import { QUICK_SOURCE_BYTES } from './limits.js';
+import { QUICK_SOURCE_BYTES } from '../limits/hashset.js';
 import { type LoadedTable, type LoadHooks, type LoadRequest, loadTable, readyIndex } from './load.js';
 import type { LoadJob, LoadMessage } from './load-worker.js';
 import { openSource, signatureOf } from './open-source.js';

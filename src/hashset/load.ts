@@ -2,8 +2,13 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { ALGORITHMS, type Algorithm } from '../base/digests.js';
 import { SorterError } from '../base/errors.js';
+import {
+  ALWAYS_VERIFIED_INDEX_BYTES,
+  MAX_MEMORY_TABLE_BYTES,
+  RUN_BYTES,
+  SMALL_SOURCE_BYTES,
+} from '../limits/hashset.js';
 import { indexPathOf } from './index-location.js';
-import { ALWAYS_VERIFIED_INDEX_BYTES, MAX_MEMORY_TABLE_BYTES, RUN_BYTES, SMALL_SOURCE_BYTES } from './limits.js';
 import { type HashSource, hashSetError, type SourceFacts } from './model.js';
 import { RunCollector } from './table/collector.js';
 import { IndexReader, type LoadedIndex, loadIndex, UnusableIndex } from './table/index-reader.js';

@@ -1,8 +1,8 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { SorterError, systemError } from '../base/errors.js';
+import { MAX_PIPED_BYTES, SMALL_SOURCE_BYTES } from '../limits/hashset.js';
 import { readFully } from './file-io.js';
-import { MAX_PIPED_BYTES, SMALL_SOURCE_BYTES } from './limits.js';
 
 const SAMPLES = 64;
 const SAMPLE_BYTES = 4096;

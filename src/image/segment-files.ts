@@ -2,8 +2,8 @@ import { closeSync, openSync, readSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { SorterError, systemError } from '../base/errors.js';
 import { escapeText } from '../base/escape.js';
+import { MAX_OPEN_SEGMENTS, MAX_READ_CALL } from '../limits/image.js';
 import { Salvage } from './device/salvage.js';
-import { MAX_OPEN_SEGMENTS, MAX_READ_CALL } from './limits.js';
 import type { Segment } from './model.js';
 import type { Reader } from './reader.js';
 

@@ -4,7 +4,7 @@ import {
   BLANK_CHECK_SAMPLE_BYTES,
   BLANK_CHECK_SAMPLES,
   BLANK_CHECK_WHOLE_BYTES,
-} from './limits.js';
+} from '../limits/volume.js';
 
 function placesToCheck(size: number): [position: number, length: number][] {
   if (size <= BLANK_CHECK_WHOLE_BYTES) return [[0, size]];

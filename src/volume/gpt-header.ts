@@ -1,8 +1,8 @@
 import { crc32 } from 'node:zlib';
 import { expected } from '../base/errors.js';
 import { type Reader, readUpTo } from '../image/reader.js';
+import { MAX_GPT_ARRAY_BYTES } from '../limits/volume.js';
 import { peek } from './fields.js';
-import { MAX_GPT_ARRAY_BYTES } from './limits.js';
 
 /** One of a disk's two copies of the GPT. */
 export interface GptCopy {

@@ -1,7 +1,7 @@
 import type { Reader } from '../image/reader.js';
+import { MAX_PARTITIONS } from '../limits/volume.js';
 import { type GptCopy, readGptCopy, readLba } from './gpt-header.js';
 import { gptType } from './gpt-types.js';
-import { MAX_PARTITIONS } from './limits.js';
 import { type PartitionTable, slotNumber } from './model.js';
 
 export interface GptCopies {

@@ -1,4 +1,4 @@
-import { MAX_LISTED_IN_MESSAGE } from './limits.js';
+import { MAX_LISTED_IN_MESSAGE } from '../limits/volume.js';
 
 /** A list that is short enough for a message, however many items a hostile table has. */
 export function listed(items: readonly string[], separator = ', '): string {

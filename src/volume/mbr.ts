@@ -1,8 +1,8 @@
 import { expected } from '../base/errors.js';
 import { type Reader, slice } from '../image/reader.js';
+import { MAX_PARTITIONS } from '../limits/volume.js';
 import { blankness } from './blank.js';
 import { hasText, peek } from './fields.js';
-import { MAX_PARTITIONS } from './limits.js';
 import { hasValidBootFlags, type MbrEntry, readMbrEntries } from './mbr-sector.js';
 import { isExtendedType, isHiddenExtendedType, mbrPurpose, mbrTypeName } from './mbr-types.js';
 import { type PartitionTable, partitionsOf, slotNumber } from './model.js';

@@ -1,6 +1,6 @@
 import { SorterError } from '../base/errors.js';
 import type { Reader } from '../image/reader.js';
-import { MAX_SURVEY_BYTES, SURVEY_BYTES_PER_CALL } from './limits.js';
+import { MAX_SURVEY_BYTES, SURVEY_BYTES_PER_CALL } from '../limits/volume.js';
 
 /** Bounds the work that an image's tables can cause. */
 export class RationedReader implements Reader {

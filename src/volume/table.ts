@@ -1,9 +1,9 @@
 /** Chooses among the tables on a disk: a sound primary GPT, then a real MBR, then the backup GPT. */
 import { expected } from '../base/errors.js';
 import { type Reader, slice } from '../image/reader.js';
+import { SECTOR_SIZES } from '../limits/volume.js';
 import { findGpt, type GptCopies, gptTable } from './gpt.js';
 import type { GptCopy } from './gpt-header.js';
-import { SECTOR_SIZES } from './limits.js';
 import { listed } from './listed.js';
 import { mbrTable } from './mbr.js';
 import { hasValidBootFlags, type MbrEntry, readMbrEntries } from './mbr-sector.js';

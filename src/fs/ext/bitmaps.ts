@@ -1,9 +1,9 @@
 import { corrupt, expected } from '../../base/errors.js';
 import type { Warn } from '../../base/warning.js';
+import { CACHED_BITMAPS } from '../../limits/ext.js';
 import { type BlockSource, isZero } from './block-source.js';
 import { checksumFault, crc32c } from './crc.js';
 import { afterDescriptors, type Bitmap, firstBlockOf, type Group, type Groups } from './groups.js';
-import { CACHED_BITMAPS } from './limits.js';
 import type { Superblock } from './superblock.js';
 
 export type BlockState = 'free' | 'allocated' | 'unknown';

@@ -1,11 +1,11 @@
 import { expected } from '../../base/errors.js';
+import { MAX_BAD_DIRECTORY_BLOCKS, MAX_NAMES } from '../../limits/ext.js';
 import type { Name } from '../model.js';
 import type { BlockSource } from './block-source.js';
 import { layoutOf } from './content.js';
 import { blockChecksumFault, NameCollector } from './directory-block.js';
 import { inlineRemainder } from './inline-data.js';
 import { INLINE_DATA_FLAG, type Inode } from './inode.js';
-import { MAX_BAD_DIRECTORY_BLOCKS, MAX_NAMES } from './limits.js';
 
 export interface Listing {
   names: Name[];

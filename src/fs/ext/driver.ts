@@ -1,9 +1,9 @@
 import { expected, SorterError } from '../../base/errors.js';
 import type { Warn, Warning } from '../../base/warning.js';
 import { type Reader, readExact, readUpTo } from '../../image/reader.js';
+import { MAX_WARNINGS } from '../../limits/ext.js';
 import type { FileSystem, FileSystemContext, FileSystemDriver } from '../model.js';
 import { ExtFileSystem } from './file-system.js';
-import { MAX_WARNINGS } from './limits.js';
 import {
   featuresOf,
   hasMagic,

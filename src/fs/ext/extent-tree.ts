@@ -6,9 +6,9 @@
  *   extent  ee_block:4  ee_len:2  ee_start_hi:2  ee_start_lo:4                  where it is 0
  */
 import { corrupt } from '../../base/errors.js';
+import { MAX_EXTENT_DEPTH } from '../../limits/ext.js';
 import { checksumFault, crc32c, hex } from './crc.js';
 import type { FileMap } from './file-map.js';
-import { MAX_EXTENT_DEPTH } from './limits.js';
 
 const MAGIC = 0xf30a;
 const ENTRY_SIZE = 12;

@@ -1,8 +1,8 @@
 import { corrupt, expected, SorterError } from '../../base/errors.js';
+import { MAX_RUNS } from '../../limits/ext.js';
 import { appendRun, type Integrity, type Run } from '../layout.js';
 import { type BlockSource, blockRangeFault } from './block-source.js';
 import type { Inode } from './inode.js';
-import { MAX_RUNS } from './limits.js';
 
 export interface Fault {
   integrity: Integrity;

@@ -2,6 +2,7 @@ import { decodeByteName } from '../../base/byte-names.js';
 import { corrupt, expected } from '../../base/errors.js';
 import type { Warn } from '../../base/warning.js';
 import type { Reader } from '../../image/reader.js';
+import { MAX_LINK_TARGET } from '../../limits/ext.js';
 import type { AddressSet } from '../address-set.js';
 import type { Layout } from '../layout.js';
 import { LayoutReader } from '../layout-reader.js';
@@ -14,7 +15,6 @@ import { type Group, Groups } from './groups.js';
 import { ATTRIBUTE_INODE_FLAG, ENCRYPT_FLAG, type Inode } from './inode.js';
 import { InodeTable } from './inode-table.js';
 import { Journal } from './journal/journal.js';
-import { MAX_LINK_TARGET } from './limits.js';
 import { ROOT_INODE, type Superblock } from './superblock.js';
 
 export class ExtFileSystem implements FileSystem {

@@ -1,7 +1,7 @@
 import type { Warn } from '../../base/warning.js';
 import { type Reader, readExact } from '../../image/reader.js';
+import { CACHED_GROUPS } from '../../limits/ext.js';
 import { checksumFault, crc16, crc32c, crc32cWord } from './crc.js';
-import { CACHED_GROUPS } from './limits.js';
 import { SUPERBLOCK_OFFSET, type Superblock } from './superblock.js';
 
 const INODE_UNINIT = 0x1;

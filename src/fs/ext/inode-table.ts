@@ -1,13 +1,13 @@
 import { corrupt, expected, SorterError } from '../../base/errors.js';
 import type { Warn } from '../../base/warning.js';
 import { type Reader, readExact } from '../../image/reader.js';
+import { MAX_BAD_GROUPS, MAX_PROBED_GROUPS } from '../../limits/ext.js';
 import type { MetadataScan } from '../model.js';
 import { type Bitmaps, isSet } from './bitmaps.js';
 import { blockRangeFault } from './block-source.js';
 import { viewOf } from './crc.js';
 import { descriptorOffset, type Group, type Groups } from './groups.js';
 import { Inode } from './inode.js';
-import { MAX_BAD_GROUPS, MAX_PROBED_GROUPS } from './limits.js';
 import { ROOT_INODE, type Superblock } from './superblock.js';
 import { TablePages } from './table-pages.js';
 

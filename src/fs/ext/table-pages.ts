@@ -1,6 +1,6 @@
 import { expected } from '../../base/errors.js';
 import type { Reader } from '../../image/reader.js';
-import { FEWEST_PAGES, MOST_PAGES, PAGE_BYTES } from './limits.js';
+import { FEWEST_PAGES, MOST_PAGES, PAGE_BYTES } from '../../limits/ext.js';
 
 export interface Page {
   offset: number;

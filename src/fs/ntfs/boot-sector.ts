@@ -1,7 +1,7 @@
 import { corrupt } from '../../base/errors.js';
 import { type Reader, readExact } from '../../image/reader.js';
+import { MAX_CLUSTER_SIZE, MAX_RECORD_SIZE } from '../../limits/ntfs.js';
 import { u16, u64 } from './fields.js';
-import { MAX_CLUSTER_SIZE, MAX_RECORD_SIZE } from './limits.js';
 
 export interface Geometry {
   clusterSize: number;

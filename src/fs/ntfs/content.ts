@@ -1,11 +1,11 @@
 /** From an attribute to the runs of its content. */
 import { SorterError } from '../../base/errors.js';
 import { type Reader, readExact } from '../../image/reader.js';
+import { MAX_COMPRESSION_UNIT } from '../../limits/ntfs.js';
 import { appendRun, type Run } from '../layout.js';
 import { LayoutReader } from '../layout-reader.js';
 import { type Attribute, clustersPerUnit, initialisedSize, isCompressed } from './attribute.js';
 import type { Geometry } from './boot-sector.js';
-import { MAX_COMPRESSION_UNIT } from './limits.js';
 import { RunCursor } from './run-cursor.js';
 import { clusterRuns, type OnDoubt } from './run-list.js';
 

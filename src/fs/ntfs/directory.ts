@@ -1,6 +1,7 @@
 /** A directory's names: from its index, in disk order, and then from the records that name it as their parent. */
 import { expected } from '../../base/errors.js';
 import type { Warn } from '../../base/warning.js';
+import { MAX_DIRECTORY_NAMES, MAX_INDEX_BITMAP_SIZE, MAX_RECORD_SIZE } from '../../limits/ntfs.js';
 import type { Name } from '../model.js';
 import { type Attribute, BITMAP, findAttribute, INDEX_ALLOCATION, INDEX_ROOT } from './attribute.js';
 import { BlockTable } from './block-table.js';
@@ -11,7 +12,6 @@ import type { NtfsFile } from './file.js';
 import { isDosAlias, listedNames, nameText } from './file-name.js';
 import { applyFixUps } from './fix-up.js';
 import { type NodeContext, readIndexNode } from './index-node.js';
-import { MAX_DIRECTORY_NAMES, MAX_INDEX_BITMAP_SIZE, MAX_RECORD_SIZE } from './limits.js';
 import type { Mft } from './mft.js';
 import { NameList } from './name-list.js';
 import { isSameFile } from './record.js';

@@ -1,6 +1,7 @@
 import { corrupt, expected } from '../../base/errors.js';
 import type { Warn } from '../../base/warning.js';
 import type { Reader } from '../../image/reader.js';
+import { MAX_REMEMBERED_WARNINGS } from '../../limits/ntfs.js';
 import { AddressSet } from '../address-set.js';
 import type { FileSystem, Metadata, MetadataScan, Name, NameAttribute, Stream } from '../model.js';
 import { DATA, FILE_NAME, findAttribute, VOLUME_NAME } from './attribute.js';
@@ -11,7 +12,6 @@ import { directoryNames, ROOT_ADDRESS } from './directory.js';
 import { fileTimes } from './fields.js';
 import { assembleFile, type NtfsFile } from './file.js';
 import { listedNames, NAME_TIMES } from './file-name.js';
-import { MAX_REMEMBERED_WARNINGS } from './limits.js';
 import { NtfsMetadata } from './metadata.js';
 import { Mft } from './mft.js';
 import { isSameFile } from './record.js';

@@ -1,5 +1,6 @@
 /** A file: its base record, with the attributes of its extension records joined in. */
 import { expected } from '../../base/errors.js';
+import { MAX_EXTENSION_RECORDS } from '../../limits/ntfs.js';
 import {
   ATTRIBUTE_LIST,
   type Attribute,
@@ -12,7 +13,6 @@ import {
 } from './attribute.js';
 import { type ListEntry, readAttributeList } from './attribute-list.js';
 import type { Disk } from './content.js';
-import { MAX_EXTENSION_RECORDS } from './limits.js';
 import { isSameFile, type MftRecord } from './record.js';
 
 export interface NtfsFile extends AttributeSet {

@@ -2,13 +2,13 @@
 import { corrupt, expected, SorterError } from '../../base/errors.js';
 import type { Warn } from '../../base/warning.js';
 import { type Reader, readExact } from '../../image/reader.js';
+import { MAX_MFT_MAPPING_PASSES, MAX_RECORD_COUNT } from '../../limits/ntfs.js';
 import { type Attribute, BITMAP, DATA, findAttribute, parseAttributes } from './attribute.js';
 import { type Bitmap, openBitmap } from './bitmap.js';
 import { BlockTable, type OnLoss } from './block-table.js';
 import type { Geometry } from './boot-sector.js';
 import { contentRuns } from './content.js';
 import { assembleFile, type NtfsFile, type RecordSource } from './file.js';
-import { MAX_MFT_MAPPING_PASSES, MAX_RECORD_COUNT } from './limits.js';
 import { type MftRecord, parseRecord } from './record.js';
 import { References } from './references.js';
 

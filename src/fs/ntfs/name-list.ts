@@ -1,5 +1,5 @@
+import { MAX_DIRECTORY_NAMES } from '../../limits/ntfs.js';
 import type { FileKind, Name } from '../model.js';
-import { MAX_DIRECTORY_NAMES } from './limits.js';
 import { isSameFile, type MftRecord } from './record.js';
 
 const KINDS: readonly FileKind[] = ['unknown', 'file', 'directory'];

@@ -1,8 +1,8 @@
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { errnoOf, messageOf } from '../../base/errors.js';
+import { MAX_INDEX_METADATA_BYTES } from '../../limits/hashset.js';
 import { bytesOf, readFully } from '../file-io.js';
-import { MAX_INDEX_METADATA_BYTES } from '../limits.js';
 import {
   BLOCK_RECORDS,
   BYTE_ORDER,

@@ -4,8 +4,8 @@ import { basename, dirname, join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { ALGORITHMS } from '../../base/digests.js';
 import { errnoOf, systemError } from '../../base/errors.js';
+import { ABANDONED_AFTER_MS } from '../../limits/hashset.js';
 import { bytesOf, writeFully } from '../file-io.js';
-import { ABANDONED_AFTER_MS } from '../limits.js';
 import {
   BLOCK_RECORDS,
   BYTE_ORDER,

@@ -1,6 +1,6 @@
 import { SorterError } from '../../base/errors.js';
+import { MERGE_BUFFER_BYTES } from '../../limits/hashset.js';
 import { bytesOf, readFully } from '../file-io.js';
-import { MERGE_BUFFER_BYTES } from '../limits.js';
 import { compareKeys, type RecordShape } from './records.js';
 
 const MIN_BUFFER_RECORDS = 256;

@@ -1,5 +1,5 @@
 import type { Algorithm } from '../../base/digests.js';
-import { MAX_HEADER_COLUMNS } from '../limits.js';
+import { MAX_HEADER_COLUMNS } from '../../limits/hashset.js';
 import type { HashSetFormat } from '../model.js';
 import { DELIMITERS, resemblesHash, splitCells, unwrap } from './cells.js';
 

@@ -1,7 +1,7 @@
 import type { Algorithm } from '../../base/digests.js';
+import { MAX_BAD_LINES_SHOWN, MAX_HEADERS, MAX_LINE_LENGTH, MAX_LINES_IN_ROW } from '../../limits/hashset.js';
 import { newFacts, noteBad, quoted, whyNoHash } from '../facts.js';
 import { algorithmOfDigits, algorithmOfHash, writeHash } from '../hex.js';
-import { MAX_BAD_LINES_SHOWN, MAX_HEADERS, MAX_LINE_LENGTH, MAX_LINES_IN_ROW } from '../limits.js';
 import type { HashSink, SourceFacts } from '../model.js';
 import { resemblesHash, unwrap } from './cells.js';
 import { FastRows, takeIndexLine, takeListLine } from './fast-lines.js';

@@ -1,4 +1,4 @@
-import { MAX_LINES_IN_ROW } from '../limits.js';
+import { MAX_LINES_IN_ROW } from '../../limits/hashset.js';
 import type { HashSource, SourceFacts } from '../model.js';
 import type { SourceFile } from '../source-file.js';
 import { parseChecksumLine, parseWords } from './list-line.js';

@@ -1,5 +1,5 @@
 import { decodeAs, detectEncoding, type WideEncoding } from '../../base/text-decoding.js';
-import { MAX_LINE_LENGTH } from '../limits.js';
+import { MAX_LINE_LENGTH } from '../../limits/hashset.js';
 import type { SourceFile } from '../source-file.js';
 
 const NUL = 0;

@@ -1,7 +1,7 @@
 import { SorterError, systemError } from '../../base/errors.js';
 import { escapeText } from '../../base/escape.js';
+import { BAD_SECTORS_REMEMBERED } from '../../limits/image.js';
 import { BadRange } from '../bad-range.js';
-import { BAD_SECTORS_REMEMBERED } from '../limits.js';
 import { SectorReader } from './sector-reader.js';
 
 interface BadSector {

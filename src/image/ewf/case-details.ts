@@ -2,7 +2,7 @@
 import { inflateSync } from 'node:zlib';
 import { decodeText } from '../../base/text-decoding.js';
 import { calendarText } from '../../base/timestamp.js';
-import { MAX_TEXT_BYTES } from './limits.js';
+import { MAX_TEXT_BYTES } from '../../limits/ewf.js';
 
 const NAMES = new Map([
   ['c', 'caseNumber'],

@@ -1,6 +1,6 @@
 import type { ErrorCode } from '../../base/errors.js';
 import { readBuffer } from '../../base/read-buffer.js';
-import { CHUNK_CACHE_BYTES, MAX_CACHED_CHUNKS } from './limits.js';
+import { CHUNK_CACHE_BYTES, MAX_CACHED_CHUNKS } from '../../limits/ewf.js';
 
 export interface Chunk {
   /** With a `fault`, the bytes as stored, or null where there are none. Good until another chunk is loaded. */

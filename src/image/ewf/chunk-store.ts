@@ -3,6 +3,7 @@ import { type ErrorCode, expected } from '../../base/errors.js';
 import { escapeText } from '../../base/escape.js';
 import { readBuffer } from '../../base/read-buffer.js';
 import type { Warn } from '../../base/warning.js';
+import { REBUILT_TABLES_KEPT, TABLE_CACHE_BYTES } from '../../limits/ewf.js';
 import type { Segment } from '../model.js';
 import type { Reader } from '../reader.js';
 import { countLeading } from '../search.js';
@@ -11,7 +12,6 @@ import { type Chunk, ChunkCache } from './chunk-cache.js';
 import { storedLimit, unpackChunk } from './chunk-codec.js';
 import { ChunkTable } from './chunk-table.js';
 import { ChunkWalk } from './chunk-walk.js';
-import { REBUILT_TABLES_KEPT, TABLE_CACHE_BYTES } from './limits.js';
 import { type ChunkGroup, type ChunkPlace, chunkLength, type EwfLayout } from './model.js';
 import { RecentCache } from './recent-cache.js';
 

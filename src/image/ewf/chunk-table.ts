@@ -6,10 +6,11 @@
  * The chunks are in the `sectors` section before it. EnCase 1 and SMART put them in the table's own section, after the
  * entries, and SMART has no checksum of the entries.
  */
+
+import { MAX_TABLE_ENTRIES } from '../../limits/ewf.js';
 import { BadRange } from '../bad-range.js';
 import { type Reader, readUpTo } from '../reader.js';
 import { isSealed } from './adler32.js';
-import { MAX_TABLE_ENTRIES } from './limits.js';
 import type { ChunkGroup, ChunkPlace } from './model.js';
 import { readUint64 } from './sections.js';
 

@@ -1,6 +1,6 @@
+import { MAX_TABLE_ENTRIES } from '../../limits/ewf.js';
 import type { Reader } from '../reader.js';
 import { storedLimit, unpackChunk } from './chunk-codec.js';
-import { MAX_TABLE_ENTRIES } from './limits.js';
 import { type ChunkGroup, type ChunkPlace, chunkLength, type EwfLayout } from './model.js';
 
 function startsLikeZlib(bytes: Buffer): boolean {

@@ -4,8 +4,8 @@
  *   0 count   4 padding (512)   516 Adler-32   520 entries: first sector, sectors   then their Adler-32
  */
 import { SorterError } from '../../base/errors.js';
+import { MAX_UNREADABLE_RANGES } from '../../limits/ewf.js';
 import { isSealed } from './adler32.js';
-import { MAX_UNREADABLE_RANGES } from './limits.js';
 import type { EwfLayout } from './model.js';
 
 const HEADER_BYTES = 520;

@@ -1,11 +1,11 @@
 /** The check of a whole set, which is made once. Its result lets each thread open the image without reading. */
 import { corrupt, SorterError } from '../../base/errors.js';
 import { escapeText } from '../../base/escape.js';
+import { MAX_SET_WARNINGS, MAX_TABLE_ENTRIES } from '../../limits/ewf.js';
 import { SegmentFiles } from '../segment-files.js';
 import { ChunkStore } from './chunk-store.js';
 import { ChunkWalk } from './chunk-walk.js';
 import { unreadableBytes } from './error-section.js';
-import { MAX_SET_WARNINGS, MAX_TABLE_ENTRIES } from './limits.js';
 import type { ChunkGroup, EwfLayout, EwfSpec } from './model.js';
 import { SegmentFinder } from './segment-finder.js';
 import { SetContents } from './set-contents.js';

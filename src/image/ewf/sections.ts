@@ -3,9 +3,10 @@
  *
  *   0 type (16)   16 offset of the next (8)   24 size, with the descriptor (8)   32 padding (40)   72 Adler-32
  */
+
+import { MAX_CHAIN_BREAKS } from '../../limits/ewf.js';
 import { type Reader, readUpTo } from '../reader.js';
 import { isSealed } from './adler32.js';
-import { MAX_CHAIN_BREAKS } from './limits.js';
 
 export const SIGNATURE = 'EVF\t\r\n\xff\0';
 export const FILE_HEADER_BYTES = 13;

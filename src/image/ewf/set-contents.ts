@@ -2,18 +2,15 @@ import { basename } from 'node:path';
 import { ALGORITHMS, type Digests } from '../../base/digests.js';
 import { corrupt, SorterError } from '../../base/errors.js';
 import { escapeText } from '../../base/escape.js';
+import { MAX_SECTIONS, MAX_TEXT_BYTES, MAX_TEXT_SECTIONS, MAX_UNREADABLE_RANGES } from '../../limits/ewf.js';
 import type { Segment } from '../model.js';
 import type { Reader } from '../reader.js';
 import { parseCaseDetails, unpackText } from './case-details.js';
 import { MAX_ERROR_SECTION_BYTES, parseErrors, type SectorRange } from './error-section.js';
 import { GroupList } from './group-list.js';
-import { MAX_SECTIONS, MAX_TEXT_BYTES, MAX_UNREADABLE_RANGES } from './limits.js';
 import { contentOf, DESCRIPTOR_BYTES, endsSegment, type Section, sectionsOf } from './sections.js';
 import { parseHashes } from './stored-hashes.js';
 import { checkMedia, type Media, mediaDifference, parseVolume, VOLUME_BYTES } from './volume-section.js';
-
-// A set has up to three headers and three sections of hashes. More would only cost time.
-const MAX_TEXT_SECTIONS = 32;
 
 /** What the sections of a set say, gathered segment by segment. No chunk and no table's entries are read. */
 export class SetContents {

@@ -6,8 +6,8 @@
  * SMART's is shorter: it counts sectors in 4 bytes, and has no identifier.
  */
 import { corrupt, SorterError } from '../../base/errors.js';
+import { MAX_CHUNK_BYTES } from '../../limits/ewf.js';
 import { isSealed } from './adler32.js';
-import { MAX_CHUNK_BYTES } from './limits.js';
 import { readUint64 } from './sections.js';
 
 export const VOLUME_BYTES = 1052;

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { SorterError } from '../../base/errors.js';
 import { escapeText } from '../../base/escape.js';
-import { NEAR_SEGMENT_DISTANCE } from '../limits.js';
+import { NEAR_SEGMENT_DISTANCE } from '../../limits/image.js';
 import type { Segment } from '../model.js';
 import { measureSource } from '../source-file.js';
 import { looseNamingOf, type Naming, namingOf } from './segment-names.js';

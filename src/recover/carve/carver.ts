@@ -1,6 +1,7 @@
 import type { Layout } from '../../fs/layout.js';
 import type { FileSystem } from '../../fs/model.js';
 import type { Reader } from '../../image/reader.js';
+import { MIN_TRUNCATED_SIZE } from '../../limits/carve.js';
 import { BlockMap } from './block-map.js';
 import { Cursor } from './cursor.js';
 import { examine, type Format, type Found } from './format.js';
@@ -8,7 +9,6 @@ import { mp3 } from './formats/mp3.js';
 import { FORMATS } from './formats/registry.js';
 import { FreeMap, SECTOR } from './free-map.js';
 import { IndirectBlocks } from './indirect-blocks.js';
-import { MIN_TRUNCATED_SIZE } from './limits.js';
 import { readUpToFault } from './readable.js';
 import { RunMap } from './run-map.js';
 import { SIGNATURE_LENGTH, Signatures } from './signatures.js';

@@ -1,5 +1,5 @@
+import { MAX_ENTRIES, MAX_PAGES } from '../../limits/carve.js';
 import type { Cursor } from './cursor.js';
-import { MAX_ENTRIES, MAX_PAGES } from './limits.js';
 
 export const OLE_SIGNATURE = '\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1';
 export const FREE_SECTOR = 0xffffffff;

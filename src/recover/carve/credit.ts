@@ -1,5 +1,5 @@
+import { BASE_CREDIT, CREDIT_PER_BYTE, CREDIT_TIERS } from '../../limits/carve.js';
 import type { Format } from './format.js';
-import { BASE_CREDIT, CREDIT_PER_BYTE, CREDIT_TIERS } from './limits.js';
 
 /** Bounds the work of one search. Each format has its own accounts, so a flood of one hides no other. */
 export class Credit {

@@ -1,5 +1,5 @@
+import { MIN_TRUNCATED_SIZE } from '../../limits/carve.js';
 import { type Cursor, END_OF_DATA, OUT_OF_CREDIT, type Source } from './cursor.js';
-import { MIN_TRUNCATED_SIZE } from './limits.js';
 
 /**
  * How sure a file's extent is.

@@ -1,7 +1,7 @@
 import { appendRun } from '../../fs/layout.js';
+import { MAX_ENTRIES, MAX_PAGES } from '../../limits/carve.js';
 import { chain, readCompoundFile, readTable, STREAM } from './compound-file.js';
 import type { Cursor } from './cursor.js';
-import { MAX_ENTRIES, MAX_PAGES } from './limits.js';
 import { RunMap } from './run-map.js';
 import type { DataRun } from './trail.js';
 

@@ -1,8 +1,8 @@
 import type { Run } from '../../fs/layout.js';
 import type { Reader } from '../../image/reader.js';
+import { MAX_PIECES } from '../../limits/carve.js';
 import type { Source } from './cursor.js';
 import type { Extent, FreeMap } from './free-map.js';
-import { MAX_PIECES } from './limits.js';
 import { readUpToFault } from './readable.js';
 
 export type DataRun = Run & { kind: 'data' };

@@ -9,7 +9,7 @@ import {
   MAX_EXPANSION_RATIO,
   MAX_INFLATE_PASSES,
   MAX_MEMBERS,
-} from './limits.js';
+} from '../../limits/containers.js';
 
 /** What one file of the evidence may still unpack to. All the containers inside it share this. */
 export class Budget {

@@ -3,9 +3,9 @@ import { crc32, type ZlibOptions } from 'node:zlib';
 import { corrupt, errnoOf, SorterError } from '../../base/errors.js';
 import { chunksOf } from '../../fs/chunks.js';
 import { memoryReader } from '../../image/reader.js';
+import { HELD_BYTES } from '../../limits/containers.js';
 import { type Budget, bombNote } from './budget.js';
 import type { DecodedReader } from './decoded-reader.js';
-import { HELD_BYTES } from './limits.js';
 import type { Content } from './model.js';
 import { readSome } from './window.js';
 

@@ -1,11 +1,10 @@
 import { expected, type SorterError } from '../../base/errors.js';
 import { PartialRead } from '../../fs/layout-reader.js';
 import type { Reader } from '../../image/reader.js';
+import { MAX_MARKS } from '../../limits/containers.js';
 import type { Decoder } from './inflater.js';
 
 const BLOCK_BYTES = 256 * 1024;
-// A mark takes about 45 KB.
-const MAX_MARKS = 256;
 const FIRST_SPACING = 4;
 
 interface Block {

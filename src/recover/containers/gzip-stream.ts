@@ -5,10 +5,10 @@
  */
 import { crc32 } from 'node:zlib';
 import { corrupt, SorterError } from '../../base/errors.js';
+import { MAX_HEADER_BYTES } from '../../limits/containers.js';
 import type { Budget } from './budget.js';
 import { checksumFault } from './content.js';
 import { type Decoder, Inflater } from './inflater.js';
-import { MAX_HEADER_BYTES } from './limits.js';
 import type { Window } from './window.js';
 
 const [HAS_CRC, HAS_EXTRA, HAS_NAME, HAS_COMMENT, RESERVED] = [2, 4, 8, 16, 0xe0];

@@ -3,9 +3,9 @@ import { NO_TIMES } from '../../base/timestamp.js';
 import type { Run } from '../../fs/layout.js';
 import { LayoutReader } from '../../fs/layout-reader.js';
 import type { Reader } from '../../image/reader.js';
+import { MAX_EMBEDDED_PICTURES } from '../../limits/containers.js';
 import { type EmbeddedPicture, findEmbeddedPictures } from '../carve/embedded.js';
 import type { Budget } from './budget.js';
-import { MAX_EMBEDDED_PICTURES } from './limits.js';
 import type { Container, Member } from './model.js';
 
 export function pictureMember(file: Reader, picture: EmbeddedPicture): Member {

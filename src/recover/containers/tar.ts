@@ -1,5 +1,5 @@
 import { type Reader, slice } from '../../image/reader.js';
-import { MAX_HEADER_BYTES } from './limits.js';
+import { MAX_HEADER_BYTES } from '../../limits/containers.js';
 import type { Lister, Member, Refusal } from './model.js';
 import { addPaxFields, type PaxFields, paxSize, paxTimes } from './pax.js';
 import { isTarHeader, parseTarHeader, TAR_BLOCK, type TarHeader, tarNumber, textUpToNul } from './tar-header.js';

@@ -1,7 +1,7 @@
 /** Finds a ZIP file's members without its central directory. */
 import { expected } from '../../base/errors.js';
 import type { Reader } from '../../image/reader.js';
-import { MAX_FAILED_SEARCHES } from './limits.js';
+import { MAX_FAILED_SEARCHES } from '../../limits/containers.js';
 import { uint64, Window } from './window.js';
 import {
   CENTRAL_HEADER,

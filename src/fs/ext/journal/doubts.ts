@@ -1,9 +1,9 @@
 /** The reasons, other than a new owner, why a deleted file's blocks may not hold what its inode describes. */
 import { expected } from '../../../base/errors.js';
 import { readUpTo } from '../../../image/reader.js';
+import { MAX_INSPECTED_BYTES, WRITEBACK_SECONDS } from '../../../limits/ext.js';
 import { isZero } from '../block-source.js';
 import { EXTENTS_FLAG } from '../inode.js';
-import { MAX_INSPECTED_BYTES, WRITEBACK_SECONDS } from '../limits.js';
 import type { Life } from './lives.js';
 import type { Log } from './log.js';
 import type { PastLayout } from './past-layout.js';

@@ -1,7 +1,8 @@
 /** Follows each inode slot through the copies of its block, and tells apart the files that held it in turn. */
+
+import { MAX_JOURNAL_LIVES } from '../../../limits/ext.js';
 import { viewOf } from '../crc.js';
 import { ATTRIBUTE_INODE_FLAG, INLINE_DATA_FLAG, Inode } from '../inode.js';
-import { MAX_JOURNAL_LIVES } from '../limits.js';
 import { ROOT_INODE } from '../superblock.js';
 import type { Copy, Log } from './log.js';
 import type { PresentVolume } from './volume.js';

@@ -1,5 +1,5 @@
 import type { Warn } from '../../../base/warning.js';
-import { MAX_JOURNAL_RECORDS } from '../limits.js';
+import { MAX_JOURNAL_RECORDS } from '../../../limits/ext.js';
 import type { Superblock } from '../superblock.js';
 import { Continuity } from './continuity.js';
 import {

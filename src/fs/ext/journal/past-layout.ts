@@ -1,10 +1,10 @@
 /** Where a file's content lay, by the inode and map blocks of its own time. */
 import { corrupt, SorterError } from '../../../base/errors.js';
+import { MAX_RUNS } from '../../../limits/ext.js';
 import { appendRun, type Layout, type Run } from '../../layout.js';
 import type { BlockSource } from '../block-source.js';
 import { layoutOf } from '../content.js';
 import type { Inode } from '../inode.js';
-import { MAX_RUNS } from '../limits.js';
 import type { AllocationHistory } from './allocation.js';
 import { MAGIC } from './format.js';
 import { inodeIn, type Life } from './lives.js';

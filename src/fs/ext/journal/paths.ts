@@ -1,4 +1,4 @@
-import { MAX_DIRECTORY_DEPTH } from '../../../limits.js';
+import { MAX_DIRECTORY_DEPTH } from '../../../limits/sort.js';
 import { INLINE_DATA_FLAG, type Inode } from '../inode.js';
 import { ROOT_INODE } from '../superblock.js';
 import type { Life } from './lives.js';

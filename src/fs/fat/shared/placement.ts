@@ -1,10 +1,11 @@
 /** Works out which clusters hold an entry's content, and how sure that is. */
+
+import { MAX_FAT_DIRECTORY_BYTES } from '../../../limits/fat.js';
 import type { Integrity } from '../../layout.js';
 import { bestChain, type Chain, describeBreak, lastClusterOf } from './chain.js';
 import type { ClusterSet } from './cluster-set.js';
 import type { DirectoryEntry } from './dialect.js';
 import { clusterCountOf, type Extent, type Geometry, isCluster } from './geometry.js';
-import { MAX_FAT_DIRECTORY_BYTES } from './limits.js';
 import { END, FREE, type Table } from './table.js';
 
 export interface Placement {

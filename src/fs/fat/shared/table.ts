@@ -1,7 +1,7 @@
 import { expected } from '../../../base/errors.js';
 import { type Reader, readUpTo } from '../../../image/reader.js';
+import { MAX_CACHED_FAT_PAGES } from '../../../limits/fat.js';
 import type { Geometry } from './geometry.js';
-import { MAX_CACHED_FAT_PAGES } from './limits.js';
 
 export const FREE = 0;
 /** No FAT may hold 1, so it can stand for a value that could not be read. */

@@ -1,12 +1,11 @@
 import { crc32 } from 'node:zlib';
 import { SorterError } from '../../../base/errors.js';
 import { type InflateHandle, openInflateHandle } from '../../../base/zlib-handle.js';
+import { MAX_DEFLATED_ZEROS } from '../../../limits/carve.js';
 import type { Cursor } from '../cursor.js';
 
 const STRETCH = 16 * 1024;
 const ZEROS = Buffer.alloc(STRETCH);
-/** Zeros decode for ever within a block, and no block is this long. */
-const MOST_ZEROS = 128 * 1024;
 /** A byte of output is cheaper than one that is read. */
 const OUTPUT_COST = 1 / 16;
 
@@ -27,7 +26,7 @@ export function skipDeflate(file: Cursor, start: number, progress?: (at: number)
     throw new SorterError('unsupported', `ZIP and gzip cannot be carved on Node.js ${process.version}`);
   handle.reset();
   let [size, crc, zeros] = [0, 0, 0];
-  for (let at = start; zeros < MOST_ZEROS; ) {
+  for (let at = start; zeros < MAX_DEFLATED_ZEROS; ) {
     const input = file.some(at).subarray(0, STRETCH);
     let left = input.length;
     let count: number;

@@ -1,5 +1,5 @@
+import { MAX_PAGES } from '../../../limits/carve.js';
 import type { Cursor } from '../cursor.js';
-import { MAX_PAGES } from '../limits.js';
 import { type Box, childBox, childBoxes } from './iso-boxes.js';
 
 /** Where the size of a NAL unit's length field is kept, by codec: the box, and the byte in it. */

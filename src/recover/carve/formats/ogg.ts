@@ -1,10 +1,9 @@
+import { MAX_OGG_STREAMS } from '../../../limits/carve.js';
 import type { Cursor } from '../cursor.js';
 import type { Format, Found } from '../format.js';
 
 const [FIRST_PAGE, LAST_PAGE] = [2, 4];
 const [CRC_AT, HEADER] = [22, 27];
-/** Films have a few: picture, sound, subtitles. */
-const MOST_STREAMS = 256;
 
 // Ogg's CRC-32 is not reflected, so zlib's cannot serve. Four tables take four bytes at a time.
 const TABLE = new Int32Array(1024);
@@ -55,7 +54,7 @@ function walk(file: Cursor): Found | null {
     if (page === null) return null;
     const [flags, serial, number] = [page[5], page.readUInt32LE(14), page.readUInt32LE(18)];
     if (flags & FIRST_PAGE) {
-      if (nextNumbers.has(serial) || nextNumbers.size === MOST_STREAMS) return null;
+      if (nextNumbers.has(serial) || nextNumbers.size === MAX_OGG_STREAMS) return null;
       if (page.includes('\x80theora', 0, 'latin1')) extension = 'ogv';
       else if (extension === 'ogg' && page.includes('OpusHead')) extension = 'opus';
     } else if (nextNumbers.get(serial) !== number) return null;

@@ -1,6 +1,6 @@
+import { MAX_SEARCH } from '../../../limits/carve.js';
 import type { Cursor } from '../cursor.js';
 import { type Format, type Found, unlessCut } from '../format.js';
-import { MAX_SEARCH } from '../limits.js';
 
 const OBJECT = /^\d{1,10}\s+\d{1,5}\s+obj/;
 const DIRECT_LENGTH = /\/Length\s+(\d{1,15})\s*[/>]/;

@@ -1,6 +1,6 @@
+import { MAX_PAGES } from '../../../limits/carve.js';
 import type { Cursor } from '../cursor.js';
 import type { Format, Found } from '../format.js';
-import { MAX_PAGES } from '../limits.js';
 
 const HEADER = 100;
 const INTERIOR = [2, 5];

@@ -1,6 +1,6 @@
+import { MAX_PAGES, MAX_TIFF_DIRECTORIES } from '../../../limits/carve.js';
 import type { Cursor } from '../cursor.js';
 import { type Format, type Found, proofBy } from '../format.js';
-import { MAX_PAGES, MAX_TIFF_DIRECTORIES } from '../limits.js';
 
 /** By field type. */
 const VALUE_SIZES = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8];

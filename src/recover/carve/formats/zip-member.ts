@@ -1,5 +1,5 @@
+import { BASE_CREDIT, MAX_CHECKED_RATIO, MAX_SEARCH } from '../../../limits/carve.js';
 import type { Cursor } from '../cursor.js';
-import { BASE_CREDIT, MAX_CHECKED_RATIO, MAX_SEARCH } from '../limits.js';
 import { skipDeflate } from './deflate.js';
 
 const DESCRIPTOR = 'PK\x07\x08';

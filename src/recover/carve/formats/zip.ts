@@ -1,6 +1,6 @@
+import { MAX_ENTRIES } from '../../../limits/carve.js';
 import type { Cursor } from '../cursor.js';
 import type { Format, Found } from '../format.js';
-import { MAX_ENTRIES } from '../limits.js';
 import { IN_ZIP64, type Member, readMember } from './zip-member.js';
 
 const [LOCAL, CENTRAL, END, END64, LOCATOR64] = ['PK\x03\x04', 'PK\x01\x02', 'PK\x05\x06', 'PK\x06\x06', 'PK\x06\x07'];

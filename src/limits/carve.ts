@@ -29,3 +29,9 @@ export const MAX_SEARCH = 256 * 2 ** 20;
 
 /** A ZIP member that expands by more than this, to more than `BASE_CREDIT`, is stepped over unchecked. */
 export const MAX_CHECKED_RATIO = 100;
+
+/** Streams in one Ogg file. Films have a few: picture, sound, subtitles. */
+export const MAX_OGG_STREAMS = 256;
+
+/** Zeros in a row in a deflated stream. They decode for ever within a block, and no block is this long. */
+export const MAX_DEFLATED_ZEROS = 128 * 1024;

@@ -28,3 +28,6 @@ export const REBUILT_TABLES_KEPT = 16;
 
 /** Faults of a set that are listed on opening. */
 export const MAX_SET_WARNINGS = 20;
+
+/** A set has up to three headers and three sections of hashes. More would only cost time. */
+export const MAX_TEXT_SECTIONS = 32;
