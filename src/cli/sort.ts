@@ -42,7 +42,8 @@ export async function run(args: string[]): Promise<number> {
 }
 
 function showProgress(line: ProgressLine, { phase, files, bytesDone, bytesTotal }: Progress): void {
-  line.update({ files: `${files} files`, 'hash-sets': 'hash sets', verify: 'verifying' }[phase], bytesDone, bytesTotal);
+  const labels: Record<string, string> = { 'hash-sets': 'hash sets', resume: 'catching up', verify: 'verifying' };
+  line.update(labels[phase] ?? `${files} files`, bytesDone, bytesTotal);
 }
 
 function factLines({ source, engine, volumes, ruleFiles, hashSets }: Summary): string[] {

@@ -37,6 +37,8 @@ export interface ReportSettings {
   templateDirectory?: string;
   /** Replace an earlier run's results. */
   force?: boolean;
+  /** Go on with the interrupted run in the directory. */
+  resume?: boolean;
   /** What run.json records as the run's arguments. */
   commandLine?: readonly string[];
 }
