@@ -1,4 +1,4 @@
-import { ACTIVITY_END_YEAR } from './limits.js';
+import { ACTIVITY_END_YEAR } from '../../limits/html.js';
 import { countText } from './shared-views.js';
 
 const HOUR = 3_600_000;

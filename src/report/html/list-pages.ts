@@ -1,5 +1,5 @@
+import { PAGE_FILES } from '../../limits/html.js';
 import type { ReportFolder } from './folder.js';
-import { PAGE_FILES } from './limits.js';
 import type { FileList } from './lists.js';
 import { ALL_FILES, GALLERY, GALLERY_ALIAS, OTHER_FILES, pagePath, rootFrom } from './names.js';
 import { pagerView } from './shared-views.js';

@@ -1,6 +1,6 @@
 /** The values of index.html. */
 import { escapeText } from '../../base/escape.js';
-import { LISTED_TAGS, OVERVIEW_FILES } from './limits.js';
+import { LISTED_TAGS, OVERVIEW_FILES } from '../../limits/html.js';
 import { ALL_FILES, INDEX_PAGE, pagePath } from './names.js';
 import type { HtmlOptions } from './options.js';
 import type { Site } from './site.js';

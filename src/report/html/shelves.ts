@@ -1,6 +1,6 @@
+import { BUFFERED_FILES, CHUNK_FILES } from '../../limits/html.js';
 import { type Columns, columnsOf, dataScript, type Entry, parseDataScript } from './chunk.js';
 import type { ReportFolder } from './folder.js';
-import { BUFFERED_FILES, CHUNK_FILES } from './limits.js';
 import { PARTS_FOLDER } from './names.js';
 
 export interface ChunkInfo {

@@ -1,12 +1,12 @@
 /** The one pass over files.jsonl: it shelves each file, makes its thumbnail and counts what the overview shows. */
 import { createHash } from 'node:crypto';
 import { escapeText } from '../../base/escape.js';
+import { LISTED_TAGS } from '../../limits/html.js';
 import type { FileRecord } from '../../sort/record.js';
 import { RECORDS_FILE } from '../names.js';
 import { Activity } from './activity.js';
 import { entryOf, type Thumbnail } from './chunk.js';
 import type { ReportFolder } from './folder.js';
-import { LISTED_TAGS } from './limits.js';
 import { type FileList, isSavedPicture, listsOf, shelvesFor } from './lists.js';
 import type { HtmlOptions } from './options.js';
 import { readRecords } from './records.js';

@@ -1,7 +1,7 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { messageOf } from '../../../base/errors.js';
-import { THUMBNAIL_MILLISECONDS, THUMBNAIL_PROCESSES } from '../limits.js';
+import { THUMBNAIL_MILLISECONDS, THUMBNAIL_PROCESSES } from '../../../limits/html.js';
 import type { HtmlOptions } from '../options.js';
 import { type Greeting, NO_THUMBNAIL, type Outcome } from './protocol.js';
 

@@ -1,4 +1,4 @@
-import { PICTURE_PIXELS, THUMBNAIL_SIDE } from '../limits.js';
+import { PICTURE_PIXELS, THUMBNAIL_SIDE } from '../../../limits/html.js';
 import { NO_THUMBNAIL, Refusal } from './protocol.js';
 
 export interface Raster {

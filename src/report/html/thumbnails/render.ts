@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import sharp, { type Sharp } from 'sharp';
 import { messageOf } from '../../../base/errors.js';
-import { PICTURE_BYTES, PICTURE_PIXELS, THUMBNAIL_SIDE } from '../limits.js';
+import { PICTURE_BYTES, PICTURE_PIXELS, THUMBNAIL_SIDE } from '../../../limits/html.js';
 import { decodeBmp } from './bmp.js';
 import { decodeIcon, isIcon } from './icon.js';
 import { decodeNetpbm } from './netpbm.js';
