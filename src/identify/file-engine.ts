@@ -1,9 +1,9 @@
 import { expected, type SorterError } from '../base/errors.js';
 import type { Reader } from '../image/reader.js';
+import { HEAD_BYTES, OLE_BYTES, TAIL_BYTES } from '../limits/identify.js';
 import { addElfDetails, isElf } from './elf/details.js';
 import { FileBytes } from './file-bytes.js';
 import { gzipHeaderLength, inflateStart, isGzip } from './gzip.js';
-import { HEAD_BYTES, OLE_BYTES, TAIL_BYTES } from './limits.js';
 import { isOle } from './ole.js';
 import { type Answer, after, type Identity, TooIntricate, type Typer } from './typer.js';
 

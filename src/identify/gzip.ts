@@ -1,6 +1,6 @@
 import { constants, inflateRawSync } from 'node:zlib';
 import { errnoOf } from '../base/errors.js';
-import { DEFLATED_BYTES, INFLATED_BYTES, INFLATED_JSON_BYTES } from './limits.js';
+import { DEFLATED_BYTES, INFLATED_BYTES, INFLATED_JSON_BYTES } from '../limits/identify.js';
 
 const [HAS_CRC, HAS_EXTRA, HAS_NAME, HAS_COMMENT] = [2, 4, 8, 16];
 /** Text deflates to about a quarter, so this usually gives INFLATED_BYTES at the first try. */

@@ -1,6 +1,6 @@
 import { createContext, Script } from 'node:vm';
 import { errnoOf, messageOf, SorterError } from '../base/errors.js';
-import { LIBMAGIC_MILLISECONDS } from './limits.js';
+import { LIBMAGIC_MILLISECONDS } from '../limits/identify.js';
 import { type Answer, type Identity, TooIntricate, type Typer } from './typer.js';
 import { LIBMAGIC_VERSION } from './version.js';
 import { type Detect, loadLibmagic } from './wasm-libmagic.js';

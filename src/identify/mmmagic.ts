@@ -1,6 +1,6 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { SorterError } from '../base/errors.js';
-import { LIBMAGIC_MILLISECONDS } from './limits.js';
+import { LIBMAGIC_MILLISECONDS } from '../limits/identify.js';
 import { type Identity, TooIntricate, type Typer } from './typer.js';
 
 const CHILD = new URL('../../native/mmmagic-child.cjs', import.meta.url);

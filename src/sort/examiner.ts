@@ -10,7 +10,7 @@ import { LayoutReader, PartialRead } from '../fs/layout-reader.js';
 import type { PreparedHashSet } from '../hashset/prepare.js';
 import { type Engine, type EngineName, openEngine } from '../identify/engine.js';
 import { type Reader, slice } from '../image/reader.js';
-import { MAX_HASHED_HOLES } from '../limits.js';
+import { MAX_HASHED_HOLES } from '../limits/sort.js';
 import { Classifier, type Verdict } from '../rules/classifier.js';
 import type { Platform, RuleBook } from '../rules/rule-book.js';
 import { Digester } from './digester.js';

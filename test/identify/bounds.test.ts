@@ -6,7 +6,7 @@ import { Flag, Kind, Modifier, Relation, Rule } from '../../src/identify/builtin
 import { survey } from '../../src/identify/builtin/survey.js';
 import { buildAutomaton } from '../../src/identify/compile/regex-automaton.js';
 import { parseRegex } from '../../src/identify/compile/regex-parser.js';
-import { REGEX_BYTES } from '../../src/identify/limits.js';
+import { REGEX_BYTES } from '../../src/limits/identify.js';
 import { latin1 } from './support.js';
 import { seededRandom, spell } from './synthesize.js';
 

@@ -8,7 +8,7 @@ import { SorterError } from '../../src/base/errors.js';
 import { openEngine } from '../../src/identify/engine.js';
 import { inflateStart } from '../../src/identify/gzip.js';
 import { LibmagicTyper } from '../../src/identify/libmagic.js';
-import { INFLATED_BYTES } from '../../src/identify/limits.js';
+import { INFLATED_BYTES } from '../../src/limits/identify.js';
 import { madeFormats } from '../rules/support.js';
 import { hasTool, ROOT } from '../support/images.js';
 import { run, scratch } from '../support/run.js';

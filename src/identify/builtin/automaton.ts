@@ -1,4 +1,4 @@
-import { REGEX_BYTES } from '../limits.js';
+import { REGEX_BYTES } from '../../limits/identify.js';
 import type { Survey } from './survey.js';
 
 /*

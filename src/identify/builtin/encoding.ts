@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { ENCODING_BYTES } from '../limits.js';
+import { ENCODING_BYTES } from '../../limits/identify.js';
 import { BYTE_CLASSES, classesOf, Has } from './byte-classes.js';
 import { decodeUtf16, decodeUtf32, fromEbcdic, toUtf8 } from './decoders.js';
 

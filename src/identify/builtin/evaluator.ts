@@ -1,4 +1,4 @@
-import { DESCRIPTION_LENGTH, INDIRECT_COUNT, RULE_WORK_UNITS, USE_DEPTH, WORK_UNITS } from '../limits.js';
+import { DESCRIPTION_LENGTH, INDIRECT_COUNT, RULE_WORK_UNITS, USE_DEPTH, WORK_UNITS } from '../../limits/identify.js';
 import { type Identity, TooIntricate } from '../typer.js';
 import type { Database } from './database.js';
 import { missing, test } from './field-tests.js';

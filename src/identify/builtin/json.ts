@@ -1,4 +1,4 @@
-import { JSON_DEPTH } from '../limits.js';
+import { JSON_DEPTH } from '../../limits/identify.js';
 import type { Identity } from '../typer.js';
 
 const FAILED = -1;

@@ -1,4 +1,4 @@
-import { REGEX_BYTES } from '../limits.js';
+import { REGEX_BYTES } from '../../limits/identify.js';
 import { Modifier, type Rule } from './rule.js';
 import { COMPARING, compareText, isBlank } from './strings.js';
 import type { Survey } from './survey.js';

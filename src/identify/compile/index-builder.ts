@@ -1,7 +1,7 @@
+import { REGEX_BYTES } from '../../limits/identify.js';
 import type { StoredIndex } from '../builtin/entry-index.js';
 import { Flag, Kind, Modifier, Relation, type StoredRule } from '../builtin/rule.js';
 import { SURVEY_BYTES } from '../builtin/survey.js';
-import { REGEX_BYTES } from '../limits.js';
 import { leadingNeedles } from './needles.js';
 import { type Signature, signatureOf } from './signature.js';
 

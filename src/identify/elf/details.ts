@@ -1,5 +1,5 @@
+import { ELF_AREA_BYTES, ELF_SECTIONS, ELF_SEGMENTS } from '../../limits/identify.js';
 import type { FileBytes } from '../file-bytes.js';
-import { ELF_AREA_BYTES, ELF_SECTIONS, ELF_SEGMENTS } from '../limits.js';
 import { cString, printable } from '../printable.js';
 import type { Identity } from '../typer.js';
 import { Notes } from './notes.js';

@@ -1,4 +1,4 @@
-import { ELF_AREA_BYTES, ELF_NOTES } from '../limits.js';
+import { ELF_AREA_BYTES, ELF_NOTES } from '../../limits/identify.js';
 import { cString, printable } from '../printable.js';
 import type { Area, ElfFile } from './tables.js';
 
