@@ -1,4 +1,4 @@
-import { CATEGORY_NAME_LENGTH } from './limits.js';
+import { CATEGORY_NAME_LENGTH } from '../limits/rules.js';
 
 export const UNKNOWN = 'unknown';
 export const IGNORE = 'ignore';

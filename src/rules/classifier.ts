@@ -1,9 +1,9 @@
 import type { Identity } from '../identify/engine.js';
 import { isGzip } from '../identify/gzip.js';
+import { CACHED_DESCRIPTION_LENGTH, CACHED_DESCRIPTIONS } from '../limits/rules.js';
 import { UNKNOWN } from './category-name.js';
 import { askFileType, type FileTypeAnswer, hasStrongSignature } from './file-type.js';
 import { type Finding, Judge } from './judge.js';
-import { CACHED_DESCRIPTION_LENGTH, CACHED_DESCRIPTIONS } from './limits.js';
 import type { Platform, RuleBook } from './rule-book.js';
 import { ownSignatureOf } from './signatures.js';
 import type { Ruling, Verdict } from './verdict.js';

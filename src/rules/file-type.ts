@@ -1,4 +1,4 @@
-import { REFINED_BYTES } from './limits.js';
+import { REFINED_BYTES } from '../limits/rules.js';
 
 export interface FileTypeAnswer {
   /** The format's usual extension, in lower case. */

@@ -1,5 +1,5 @@
+import { CACHED_FINDINGS } from '../limits/rules.js';
 import { UNKNOWN } from './category-name.js';
-import { CACHED_FINDINGS } from './limits.js';
 import type { PlatformRules } from './rule-book.js';
 import { RuleIndex } from './rule-index.js';
 import type { CategoryRule, ExtensionRule, Rules } from './sort-file.js';

@@ -1,5 +1,5 @@
+import { EXPECTED_EXTENSIONS } from '../limits/rules.js';
 import { apparentExtension, isStandIn, promisedKind } from './extension-kinds.js';
-import { EXPECTED_EXTENSIONS } from './limits.js';
 import type { Verdict } from './verdict.js';
 
 export interface Mismatch {

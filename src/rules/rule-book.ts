@@ -6,8 +6,8 @@ import { SorterError, systemError } from '../base/errors.js';
 import { escapeText } from '../base/escape.js';
 import { decodeText } from '../base/text-decoding.js';
 import type { Warn } from '../base/warning.js';
+import { RULE_FILE_BYTES } from '../limits/rules.js';
 import { IGNORE } from './category-name.js';
-import { RULE_FILE_BYTES } from './limits.js';
 import { type CategoryRule, parseSortFile, type Rules } from './sort-file.js';
 
 /** `any` has the rules of both, for a folder whose files may come from either. */

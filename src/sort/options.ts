@@ -5,7 +5,7 @@ import { openTimeZone } from '../base/time-zone.js';
 import type { Warning } from '../base/warning.js';
 import { validateCodePage } from '../fs/fat/code-page.js';
 import { ENGINE_NAMES, type EngineName } from '../identify/engine.js';
-import { MAX_JOBS } from '../limits.js';
+import { MAX_JOBS } from '../limits/sort.js';
 
 /** How an image is opened. */
 export interface ImageOptions {

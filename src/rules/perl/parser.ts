@@ -1,4 +1,4 @@
-import { PATTERN_DEPTH, REPEAT_COUNT } from '../limits.js';
+import { PATTERN_DEPTH, REPEAT_COUNT } from '../../limits/rules.js';
 import { ANYTHING, BEYOND_ASCII, type CharacterSet, NOT_NEWLINE, setOf, shorthandSet } from './character-set.js';
 import { readClass, readEscapedCharacter } from './characters.js';
 import { type Anchor, badPattern, Cursor, type Modifiers, type Node, untranslatable } from './syntax.js';

@@ -1,4 +1,4 @@
-import { PATTERN_LENGTH } from '../limits.js';
+import { PATTERN_LENGTH } from '../../limits/rules.js';
 import { emitPattern } from './emitter.js';
 import { isAnchored, needlesOf, prefixesOf } from './literals.js';
 import { parsePattern } from './parser.js';
