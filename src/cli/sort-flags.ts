@@ -29,6 +29,7 @@ type Switch =
   | 'sha1'
   | 'sha256'
   | 'force'
+  | 'resume'
   | 'verify'
   | 'carve'
   | 'expand'
@@ -86,7 +87,8 @@ function sortCommand(): Command {
     .option('--templates <dir>', 'your own templates for -h')
     .option('-U', 'write no report of unknown types')
     .option('-m <mnt>', 'a prefix for the paths in text reports')
-    .option('--force', "replace an earlier run's results");
+    .option('--force', "replace an earlier run's results")
+    .option('--resume', 'go on with the interrupted run in that directory');
   addSourceOptions(command.optionsGroup('Evidence:'))
     .option('--time-zone <zone>', 'the zone that FAT times were stored in (default: UTC)')
     .option('-b <size>', 'skip files of fewer bytes', parseCount)
@@ -142,6 +144,7 @@ function checkCombination(flags: Flags): void {
   if (flags.l && flags.h) refuse('-h writes pages, so it needs -d instead of -l');
   if (flags.templates !== undefined && !flags.h) refuse('--templates goes with -h');
   if (flags.l && flags.force) refuse('--force replaces reports, so it needs -d instead of -l');
+  if (flags.l && flags.resume) refuse('--resume goes on with the reports in a directory, so it needs -d instead of -l');
   if (!flags.l && flags.format) refuse('--format goes with -l; -d always writes text, files.jsonl and files.csv');
 }
 
@@ -187,6 +190,7 @@ export function parseSortRequest(args: string[]): SortRequest {
     mountPoint: flags.m,
     unknownReport: !flags.U,
     force: flags.force,
+    resume: flags.resume,
     commandLine: args,
   };
   return { images, directory: flags.d ?? null, format: flags.format ?? 'text', verbose: flags.v === true, options };

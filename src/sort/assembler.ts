@@ -23,6 +23,12 @@ export interface Result {
   outcome?: Outcome;
 }
 
+/** What a checkpoint keeps of an assembler, beside the summary. */
+export interface AssemblerState {
+  troubledFiles: number;
+  linesFound: number[];
+}
+
 /** Turns examined batches, taken in order, into records, and keeps the summary's counts. */
 export class Assembler {
   private readonly linkedContent = new Map<string, Findings>();
@@ -34,6 +40,15 @@ export class Assembler {
     private readonly settings: SortSettings,
     private readonly warn: Warn,
   ) {}
+
+  saveState(): AssemblerState {
+    return { troubledFiles: this.troubledFiles, linesFound: [...this.linesFound] };
+  }
+
+  restoreState({ troubledFiles, linesFound }: AssemblerState): void {
+    this.troubledFiles = troubledFiles;
+    for (const line of linesFound) this.linesFound.add(line);
+  }
 
   /** Names the volume where there are several. */
   warnAbout(volume: SortedVolume): Warn {

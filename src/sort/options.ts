@@ -66,8 +66,11 @@ export interface SortSettings extends ImageOptions {
 }
 
 export interface Progress {
-  /** `hash-sets` while one is loaded or indexed, then `files`, then `verify` for what is left of that. */
-  phase: 'hash-sets' | 'files' | 'verify';
+  /**
+   * `hash-sets` while one is loaded or indexed, `resume` while a checkpoint is caught up with, then `files`, then
+   * `verify` for what is left of that.
+   */
+  phase: 'hash-sets' | 'resume' | 'files' | 'verify';
   /** The records so far. */
   files: number;
   bytesDone: number;
