@@ -1,7 +1,6 @@
-import { createRequire } from 'node:module';
-import type { RE2JS } from 're2js';
-import { messageOf, SorterError } from '../../base/errors.js';
-import { MAX_SEARCH_LENGTH, MAX_SEARCH_PROGRAM } from '../../limits/facts.js';
+import { SorterError } from '../../base/errors.js';
+import { MAX_SEARCH_LENGTH } from '../../limits/facts.js';
+import { type Groups, LinearRegex } from '../regex.js';
 
 export type SearchEncoding = 'utf-8' | 'utf-16le' | 'utf-16be';
 
@@ -24,7 +23,7 @@ export interface Passage {
 }
 
 export interface PassageMatch {
-  groups: Record<string, string>;
+  groups: Groups;
   /** A group may go on past the passage. */
   mayBeCut: boolean;
 }
@@ -51,20 +50,16 @@ export function compileContentPattern(query: ContentQuery): ContentPattern {
 }
 
 class LinearPattern implements ContentPattern {
-  readonly groupNames: string[];
+  readonly groupNames: readonly string[];
   private readonly body: string;
-  private readonly programs = new Map<string, RE2JS>();
+  private readonly programs = new Map<string, LinearRegex>();
 
   constructor(
     source: string,
     private readonly ignoreCase: boolean,
     readonly encodings: readonly SearchEncoding[],
   ) {
-    const program = this.compile(source);
-    if (program.programSize() > MAX_SEARCH_PROGRAM) {
-      throw new SorterError('rules', 'the regex is too large: use smaller counts in {}, or split it');
-    }
-    this.groupNames = Object.keys(program.namedGroups());
+    this.groupNames = this.compile(source).groupNames;
     this.body = source.replace(QUOTED_OR_DOLLAR, (piece) => {
       // Lines end in CRLF too.
       if (piece === '$') return '(?:\\r?$)';
@@ -77,25 +72,15 @@ class LinearPattern implements ContentPattern {
     const source = `${isFirst ? '' : '(?s:.)'}(?:${this.body})${isLast ? '' : '(?s:.)'}`;
     const program = this.programs.get(source) ?? this.compile(source);
     this.programs.set(source, program);
-    if (!program.test(text)) return null;
-    if (this.groupNames.length === 0) return PLAIN_MATCH;
-    const matcher = program.matcher(text);
-    matcher.find();
-    const groups = this.groupNames.flatMap((name) => {
-      const value = matcher.group(name);
-      return value === null ? [] : [[name, detached(value.replace(/\r$/, ''))]];
-    });
-    return { groups: Object.fromEntries(groups), mayBeCut: !isLast && matcher.end() === text.length };
+    if (this.groupNames.length === 0) return program.test(text) ? PLAIN_MATCH : null;
+    const match = program.match(text);
+    if (match === null) return null;
+    const groups = Object.entries(match.groups).map(([name, value]) => [name, detached(value.replace(/\r$/, ''))]);
+    return { groups: Object.fromEntries(groups), mayBeCut: !isLast && match.end === text.length };
   }
 
-  private compile(source: string): RE2JS {
-    const { RE2JS: engine } = createRequire(import.meta.url)('re2js') as typeof import('re2js');
-    try {
-      return engine.compile(source, engine.MULTILINE | (this.ignoreCase ? engine.CASE_INSENSITIVE : 0));
-    } catch (error) {
-      const hint = /\(\?<?[=!]|\\[1-9k]/.test(source) ? '; look-arounds and back-references cannot search content' : '';
-      throw new SorterError('rules', messageOf(error).replace(/^error parsing regexp: /, '') + hint);
-    }
+  private compile(source: string): LinearRegex {
+    return new LinearRegex(source, { ignoreCase: this.ignoreCase, byLine: true });
   }
 }
 
