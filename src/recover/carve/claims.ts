@@ -2,7 +2,9 @@
 export class Claims {
   /** A binary heap, by start. */
   private readonly heap: [start: number, end: number][] = [];
-  private until = 0;
+
+  /** `until` is how far the claims that were passed reach. */
+  constructor(public until = 0) {}
 
   add(start: number, end: number): void {
     const { heap } = this;

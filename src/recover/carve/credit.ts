@@ -3,9 +3,10 @@ import type { Format } from './format.js';
 
 /** Bounds the work of one search. Each format has its own accounts, so a flood of one hides no other. */
 export class Credit {
-  private readonly spent = new Map<Format, number[]>();
-
-  constructor(private readonly size: number) {}
+  constructor(
+    private readonly size: number,
+    readonly spent = new Map<Format, number[]>(),
+  ) {}
 
   /** The most that any one walk may spend. */
   get most(): number {

@@ -6,6 +6,7 @@ import { type Candidate, Carver, layoutOf } from './carver.js';
 import { Claims } from './claims.js';
 import { Credit } from './credit.js';
 import type { Format } from './format.js';
+import { FORMATS } from './formats/registry.js';
 import { SECTOR } from './free-map.js';
 import { readUpToFault } from './readable.js';
 
@@ -19,6 +20,27 @@ export interface Carved {
   layout: Layout;
 }
 
+/** All that a search knows at one point, so that another can go on from there. It is stored in checkpoints. */
+export interface SearchMark {
+  next: number;
+  claimedUntil: number;
+  /** The files found that reach past `next`. */
+  claims: [start: number, end: number][];
+  /** These three give a format by its place in the registry. */
+  spent: [format: number, accounts: number[]][];
+  starved: number[];
+  brokenUntil: [format: number, end: number][];
+  unreadable?: { bytes: number; first: string };
+  fault?: string;
+}
+
+export interface Searched {
+  scanned: number;
+  mark: SearchMark;
+}
+
+const START: SearchMark = { next: 0, claimedUntil: 0, claims: [], spent: [], starved: [], brokenUntil: [] };
+
 /** Small enough to stay in the processor's cache. */
 const CHUNK = 256 * 1024;
 const PROGRESS_STEP = 16 * 2 ** 20;
@@ -28,41 +50,68 @@ const sectorAfter = (offset: number): number => Math.ceil(offset / SECTOR) * SEC
 class Search {
   private readonly carver: Carver;
   private readonly credit: Credit;
-  private readonly claims = new Claims();
-  private readonly starved = new Set<Format>();
+  private readonly claims: Claims;
+  private ownClaims: SearchMark['claims'] = [];
+  private readonly starved: Set<Format>;
   /** By format, where its last truncated file ends. */
-  private readonly brokenUntil = new Map<Format, number>();
+  private readonly brokenUntil: Map<Format, number>;
   private readonly chunk = Buffer.allocUnsafeSlow(CHUNK);
-  private unreadable: { bytes: number; first: string } | undefined;
+  private unreadable: SearchMark['unreadable'];
 
   constructor(
     fs: FileSystem,
     private readonly volume: Reader,
     recovered: readonly number[],
     private readonly warn: Warn,
+    private readonly from: SearchMark,
   ) {
     this.carver = new Carver(fs, volume);
-    this.credit = new Credit(volume.size);
+    this.carver.free.fault = from.fault;
+    this.credit = new Credit(volume.size, new Map(from.spent.map(([format, spent]) => [FORMATS[format], [...spent]])));
+    this.starved = new Set(from.starved.map((format) => FORMATS[format]));
+    this.brokenUntil = new Map(from.brokenUntil.map(([format, end]) => [FORMATS[format], end]));
+    this.unreadable = from.unreadable && { ...from.unreadable };
+    this.claims = new Claims(from.claimedUntil);
+    for (const [start, end] of from.claims) this.claim(start, end);
     for (let at = 0; at + 1 < recovered.length; at += 2) this.claims.add(recovered[at], recovered[at + 1]);
   }
 
-  *run(): Generator<Carved | { scanned: number }> {
+  *run(): Generator<Carved | Searched> {
     const { free } = this.carver;
     let scanned = 0;
-    for (let extent = free.from(0); extent !== null; ) {
+    for (let extent = free.from(this.from.next); extent !== null; ) {
       const { start } = extent;
       const end = Math.min(extent.end, start + CHUNK);
       const next = yield* this.searchChunk(sectorAfter(this.claims.skip(start)), end);
       scanned += Math.min(next, extent.end) - start;
       if (scanned >= PROGRESS_STEP) {
-        yield { scanned };
+        yield { scanned, mark: this.markAt(next) };
         scanned = 0;
       }
       extent = free.from(next);
     }
-    if (scanned > 0) yield { scanned };
+    if (scanned > 0) yield { scanned, mark: this.markAt(this.volume.size) };
     if (this.unreadable) this.note(`${this.unreadable.bytes} bytes could not be read: ${this.unreadable.first}`);
     if (free.fault !== undefined) this.note(`some space was taken to be free without proof: ${free.fault}`);
+  }
+
+  private markAt(next: number): SearchMark {
+    this.ownClaims = this.ownClaims.filter(([, end]) => end > next);
+    return {
+      next,
+      claimedUntil: this.claims.until,
+      claims: [...this.ownClaims],
+      spent: [...this.credit.spent].map(([format, spent]) => [FORMATS.indexOf(format), [...spent]]),
+      starved: [...this.starved].map((format) => FORMATS.indexOf(format)),
+      brokenUntil: [...this.brokenUntil].map(([format, end]) => [FORMATS.indexOf(format), end]),
+      unreadable: this.unreadable && { ...this.unreadable },
+      fault: this.carver.free.fault,
+    };
+  }
+
+  private claim(start: number, end: number): void {
+    this.claims.add(start, end);
+    this.ownClaims.push([start, end]);
   }
 
   /** Returns where to go on: at `end`, unless a read failed. */
@@ -90,12 +139,12 @@ class Search {
       yield { address: `carved-${offset}`, offset, extension: file.extension, layout: layoutOf(file) };
       if (file.proof === 'broken') return;
       // Where nothing bears a length out, a later file may have been written inside it.
-      if (file.proof !== 'stated') for (const run of file.runs) this.claims.add(run.offset, run.offset + run.length);
+      if (file.proof !== 'stated') for (const run of file.runs) this.claim(run.offset, run.offset + run.length);
       offset += file.length;
       if (file.runs.length > 1 || offset % SECTOR === 0) return;
       if (file.proof === 'stated') {
         if (this.carver.formatAt(offset) === null) return;
-        this.claims.add(first, offset);
+        this.claim(first, offset);
       }
     }
   }
@@ -133,8 +182,9 @@ export function carveVolume(
   volume: Reader,
   recovered: readonly number[],
   warn: Warn,
-): Generator<Carved | { scanned: number }> {
-  return new Search(fs, volume, recovered, warn).run();
+  from: SearchMark = START,
+): Generator<Carved | Searched> {
+  return new Search(fs, volume, recovered, warn, from).run();
 }
 
 /** The layout that the search gives for an address. Null where it has another form, or no file begins there. */
