@@ -5,11 +5,14 @@ import { ContentLocator } from '../fs/content.js';
 import type { Volume, VolumeChoice } from '../fs/discovery.js';
 import { type Evidence, type MountOptions, volumeReader } from '../fs/evidence.js';
 import { startingDirectory } from '../fs/walk.js';
-import { MAX_WARNINGS } from '../limits.js';
+import { MAX_WARNINGS } from '../limits/sort.js';
 import { type BrowseOptions, contentChunks, entryPages, type OpenVolume } from './browsing.js';
 import { type ListingOptions, listBatches } from './listing.js';
 
 const USAGE_SAMPLES = 256;
+const CONTENT_SAMPLES = 16;
+const SAMPLE_BYTES = 4096;
+const UNREADABLE_SAMPLE = 0xbd;
 
 /** An answer, with the warnings that were raised on the way to it. */
 export interface Reply<Value> {
@@ -32,6 +35,23 @@ export class ReaderService {
 
   size(): number {
     return this.evidence.image.size;
+  }
+
+  /** Blocks from even steps through the disk, the first and last among them, by which to know it again. */
+  sample(): Uint8Array {
+    const { image } = this.evidence;
+    const samples = new Uint8Array(CONTENT_SAMPLES * SAMPLE_BYTES);
+    const lastBlock = Math.ceil(image.size / SAMPLE_BYTES) - 1;
+    for (let index = 0; index < CONTENT_SAMPLES && lastBlock >= 0; index++) {
+      const sample = samples.subarray(index * SAMPLE_BYTES, (index + 1) * SAMPLE_BYTES);
+      try {
+        image.read(sample, Math.floor((lastBlock * index) / (CONTENT_SAMPLES - 1)) * SAMPLE_BYTES);
+      } catch (error) {
+        expected(error);
+        sample.fill(UNREADABLE_SAMPLE);
+      }
+    }
+    return samples;
   }
 
   listVolumes(): Reply<Volume[]> {

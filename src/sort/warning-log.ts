@@ -1,5 +1,5 @@
 import type { Warn, Warning } from '../base/warning.js';
-import { MAX_WARNINGS } from '../limits.js';
+import { MAX_WARNINGS } from '../limits/sort.js';
 import type { Summary } from './summary.js';
 
 /** Keeps each warning of a run once, in its summary, and passes it on. */
