@@ -49,9 +49,10 @@ function stateView(state) {
   return stateViews.get(state);
 }
 
-function parseDetails(line) {
-  const [md5, sha1, sha256, modified, accessed, changed, created, savedAs, linkTarget, exact] = line.split('\t');
-  return { md5, sha1, sha256, modified, accessed, changed, created, savedAs, linkTarget, exact };
+function parseDetails(line, root = '') {
+  const [md5, sha1, sha256, modified, accessed, changed, created, savedAs, linkTarget, exact, done] = line.split('\t');
+  const actions = done ? JSON.parse(done).map(({ link, ...action }) => ({ ...action, href: link && root + link })) : [];
+  return { md5, sha1, sha256, modified, accessed, changed, created, savedAs, linkTarget, exact, actions };
 }
 
 function timeText(seconds) {
@@ -84,7 +85,7 @@ function fileView(columns, index, details, { root, prefix, showsVolume, showsCat
     badges,
     remarks,
     state,
-    details: details === undefined ? null : parseDetails(details),
+    details: details === undefined ? null : parseDetails(details, root),
   };
 }
 

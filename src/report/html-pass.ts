@@ -17,7 +17,7 @@ export class HtmlPass {
   static async prepare(directory: string, summary: Summary, options: HtmlOptions): Promise<HtmlPass> {
     const { checkTemplates, htmlOutputs, writeHtmlReport } = await import('./html/index.js');
     await checkTemplates(options);
-    const { files, folders } = htmlOutputs(Object.keys(summary.counts.categories));
+    const { files, folders } = htmlOutputs(summary);
     return new HtmlPass(directory, files, folders, () => writeHtmlReport(directory, summary, options));
   }
 

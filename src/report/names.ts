@@ -9,4 +9,8 @@ export const CSV_FILE = 'files.csv';
 export const SUMMARY_FILE = 'sorter.sum';
 /** Not `.txt`, so that scripts which take every text file for a category pass over it. */
 export const INTEGRITY_FILE = 'integrity.log';
+/** Each path that an export made, in order, as a JSON string. A folder's ends in a slash. */
+export const EXPORTS_FILE = 'exports.log';
+/** The directories that are hits of Interesting Files sets. */
+export const DIRECTORIES_FILE = 'directories.jsonl';
 export const SPOOL_FOLDER = '.sorter-spool';

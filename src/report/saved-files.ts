@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { constants, copyFileSync, existsSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
+import { copyFileSync, existsSync, linkSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Result } from '../sort/assembler.js';
 import type { FileRecord } from '../sort/record.js';
@@ -12,18 +12,26 @@ const IMAGE_NAME_BYTES = 128;
 const EXTENSION_LENGTH = 16;
 const NAME_BYTES = 255;
 
-function safeImageName(name: string): string {
+export function safeImageName(name: string): string {
   const safe = [...basename(resolve(name)).replace(/[\p{C}\\/:*?"<>|]/gu, '_')];
   const fits = Buffer.byteLength(safe.join('')) <= IMAGE_NAME_BYTES;
   return (fits ? safe : safe.slice(0, IMAGE_NAME_BYTES / 4)).join('');
+}
+
+/** The file appears whole or not at all. FAT and some shares have no links. */
+function duplicate(spooled: string, target: string): void {
+  try {
+    linkSync(spooled, target);
+  } catch {
+    copyFileSync(spooled, `${spooled}.copy`);
+    renameSync(`${spooled}.copy`, target);
+  }
 }
 
 /** Moves spooled content to `<category>/<image>-<address>.<extension>`. */
 export class SavedFiles {
   private readonly imageName: string;
   private readonly folders = new Set<string>();
-  /** Where the content of a spool file went, while more of its hard links are to come. */
-  private readonly moved = new Map<string, string>();
 
   constructor(
     private readonly directory: string,
@@ -58,17 +66,15 @@ export class SavedFiles {
     return known === null ? 'unknown' : 'exclude';
   }
 
+  /** The spool file stays while more of its hard links are to come, since a rule may want any of them. */
   place({ record, spooled, sharedWithLater }: Result): void {
     if (spooled === undefined) return;
-    const earlier = this.moved.get(spooled);
     const target = record.savedAs === undefined ? undefined : join(this.directory, record.savedAs);
     writing(target ?? spooled, () => {
-      if (target === undefined || this.isSavedAlready(target)) rmSync(spooled, { force: true });
-      else if (earlier === undefined) renameSync(spooled, target);
-      else copyFileSync(earlier, target, constants.COPYFILE_EXCL);
+      if (target !== undefined && !this.isSavedAlready(target))
+        (sharedWithLater ? duplicate : renameSync)(spooled, target);
+      else if (!sharedWithLater) rmSync(spooled, { force: true });
     });
-    if (sharedWithLater && target !== undefined) this.moved.set(spooled, target);
-    else this.moved.delete(spooled);
   }
 
   /**

@@ -89,6 +89,18 @@ export class TextEntries {
     return this.indented(record, [`${state}: ${escapeText(record.note ?? '')}`, ...this.place(record)]);
   }
 
+  interesting(record: FileRecord, set: string, isDirectory: boolean): string {
+    const saved = record.exports?.find(({ rule }) => rule === set);
+    return this.indented(record, [
+      isDirectory ? 'directory' : record.skipped === 'empty' ? 'empty' : description(record),
+      record.deleted && '--- Deleted ---',
+      !isDirectory && doubt(record),
+      ...this.place(record),
+      ...digests(record),
+      saved && (saved.path === null ? `Not saved: ${escapeText(saved.note ?? '')}` : `Saved to: ${saved.path}`),
+    ]);
+  }
+
   /** An entry of `-l`. */
   listing(record: FileRecord): string {
     const category = record.skipped === 'ignored' ? 'ignore' : (record.category ?? 'unknown');
@@ -132,7 +144,7 @@ export class TextEntries {
 }
 
 // A name that would pass for one of an entry's own lines has its first character escaped.
-const FORGED_LINE = /^(?: |--- |-{50}|(?:Category|Image|Volume|MD5|SHA-1|SHA-256|Hash set): )/;
+const FORGED_LINE = /^(?: |--- |-{50}|(?:Category|Image|Volume|MD5|SHA-1|SHA-256|Hash set|Set|Description): )/;
 
 function description(record: FileRecord): string {
   return record.description === null ? '(no type)' : escapeText(record.description);

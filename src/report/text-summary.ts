@@ -1,5 +1,6 @@
 import { ALGORITHMS } from '../base/digests.js';
 import { escapeText } from '../base/escape.js';
+import type { ActionSummary } from '../sort/action-results.js';
 import type { SortSettings } from '../sort/options.js';
 import type { Summary } from '../sort/summary.js';
 import type { Verification } from '../sort/verification.js';
@@ -29,6 +30,26 @@ export function verificationLines({ computed, expected, matches, error }: Verifi
     ...expected.map(
       ({ algorithm, value, from }) => `${from === 'image' ? 'Stored' : 'Given'} ${DIGEST_NAMES[algorithm]}: ${value}`,
     ),
+  ];
+}
+
+/** Before the categories, which scripts take to be the last section. */
+function actionSections(actions: ActionSummary | undefined): Item[] {
+  if (actions === undefined) return [];
+  const { sets, exports, runs } = actions;
+  const tally = (heading: string, counts: [string, number][]): Item => {
+    const total = counts.reduce((sum, [, count]) => sum + count, 0);
+    const items = counts.map(([name, count]) => `${escapeText(name)} (${count})`);
+    return section(`${heading} (${total})`, items);
+  };
+  return [
+    sets.length > 0 &&
+      tally(
+        'Interesting Files',
+        sets.map(({ name, files, directories }) => [name, files + directories]),
+      ),
+    Object.values(exports).some(Boolean) && tally('Exports', Object.entries(exports)),
+    Object.values(runs).some(Boolean) && tally('Programs', Object.entries(runs)),
   ];
 }
 
@@ -67,6 +88,7 @@ export function summaryText(summary: Summary, settings: SortSettings, form: 'fil
         `Extension Mismatches (${counts.mismatches})`,
         hasExcludeSet && `Hash Database Exclusions with Extension Mismatch (${counts.excludedMismatches})`,
       ]),
+    ...actionSections(summary.actions),
     settings.categories !== false &&
       section(
         `Categories (${categorised})`,

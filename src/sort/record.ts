@@ -1,4 +1,5 @@
 import type { Integrity } from '../fs/layout.js';
+import type { ExportResult, RunResult } from './action-results.js';
 
 /** ISO 8601 in UTC, at the file system's full precision. */
 export interface FileTimes {
@@ -41,4 +42,6 @@ export interface FileRecord {
   times: FileTimes;
   linkTarget?: string;
   savedAs?: string;
+  exports?: ExportResult[];
+  runs?: RunResult[];
 }

@@ -4,6 +4,7 @@ import type { Volume } from '../fs/discovery.js';
 import type { Integrity } from '../fs/layout.js';
 import type { HashSetSummary } from '../hashset/prepare.js';
 import type { SourceFacts } from '../threads/source.js';
+import type { ActionSummary } from './action-results.js';
 import type { FileRecord } from './record.js';
 import { isKnownGood } from './record-builder.js';
 import type { Verification } from './verification.js';
@@ -55,6 +56,8 @@ export interface Summary {
   /** The digests that were computed: those asked for, and those that the hash sets need. */
   hashes: Algorithm[];
   counts: Counts;
+  /** Where a run with rules or sets wrote to a directory. */
+  actions?: ActionSummary;
   warnings: Warning[];
   /** How many more there were than are kept. */
   warningsOmitted: number;

@@ -4,6 +4,7 @@
  */
 import { escapeText, jsonLine } from '../../base/escape.js';
 import type { FileRecord } from '../../sort/record.js';
+import { actionLines } from './action-lines.js';
 import { savedLink } from './saved-links.js';
 
 /** True where a thumbnail was made, else why there is none. */
@@ -83,6 +84,7 @@ export function entryOf(record: FileRecord, number: number, thumbnail: Thumbnail
     // The tag list needs the exact values.
     path === record.path && address === record.address ? '' : jsonLine([record.address, record.path]),
   ];
+  if (record.exports !== undefined || record.runs !== undefined) details.push(JSON.stringify(actionLines(record)));
   return {
     number,
     path,

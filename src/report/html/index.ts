@@ -1,6 +1,7 @@
 /** `-h`: a static report, made at the end of a run from the finished files.jsonl. */
 import { escapeText } from '../../base/escape.js';
 import type { Summary } from '../../sort/summary.js';
+import { stemOf } from '../actions/sets.js';
 import { styleSheet, writeAssets } from './assets.js';
 import { ReportFolder } from './folder.js';
 import { writeList } from './list-pages.js';
@@ -23,8 +24,10 @@ export async function checkTemplates({ templateDirectory, warn }: HtmlOptions): 
 }
 
 /** Every page outside the report's own folders that may be written, and those folders. */
-export function htmlOutputs(categories: readonly string[]): { files: string[]; folders: string[] } {
-  const lists = [...new Set([...categories, 'unknown', ...FIXED_LISTS])];
+export function htmlOutputs({ counts, actions }: Summary): { files: string[]; folders: string[] } {
+  const lists = [
+    ...new Set([...Object.keys(counts.categories), ...(actions?.sets ?? []).map(stemOf), 'unknown', ...FIXED_LISTS]),
+  ];
   return {
     files: [INDEX_PAGE, ...lists.map((name) => pagePath(name, 1)), GALLERY_PAGE, GALLERY_ALIAS],
     folders: [PARTS_FOLDER],
@@ -35,7 +38,7 @@ export async function writeHtmlReport(directory: string, summary: Summary, optio
   options.signal?.throwIfAborted();
   const templates = new Templates(options.templateDirectory);
   const folder = new ReportFolder(directory, options.signal);
-  const site = new Site(summary, await surveyRecords(folder, options), options);
+  const site = new Site(summary, await surveyRecords(folder, options, summary.actions?.sets ?? []), options);
   writeAssets(site, templates, folder);
   for (const list of site.survey.lists) await writeList(list, site, templates, folder);
   // Last, so that a report which was cut short has no front page.

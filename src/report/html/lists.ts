@@ -1,6 +1,9 @@
 /** Which lists a report has, and which files are on each. */
+import { escapeText } from '../../base/escape.js';
+import type { InterestingSet } from '../../sort/action-results.js';
 import type { FileRecord } from '../../sort/record.js';
 import { isKnownGood } from '../../sort/record-builder.js';
+import { stemOf } from '../actions/sets.js';
 import { ALL_FILES, GALLERY, OTHER_FILES } from './names.js';
 import type { HtmlOptions } from './options.js';
 import type { ChunkInfo, Shelves } from './shelves.js';
@@ -9,13 +12,14 @@ export interface FileList {
   name: string;
   title: string;
   explanation: string;
-  group: 'report' | 'findings' | 'categories' | 'rest';
+  group: 'report' | 'findings' | 'sets' | 'categories' | 'rest';
   count: number;
   bytes: number;
   chunks: ChunkInfo[];
+  set?: InterestingSet;
 }
 
-type Definition = Pick<FileList, 'name' | 'title' | 'explanation' | 'group'> & { shelves?: string[] };
+type Definition = Pick<FileList, 'name' | 'title' | 'explanation' | 'group' | 'set'> & { shelves?: string[] };
 
 const BEFORE_CATEGORIES: readonly Definition[] = [
   { name: GALLERY, title: 'Gallery', explanation: 'Saved pictures, whatever their names say.', group: 'report' },
@@ -59,7 +63,7 @@ export function isSavedPicture({ savedAs, category, mime }: FileRecord): boolean
 }
 
 /** The first is the file's home: a category, `exclude` or the other files. The homes together hold each file once. */
-export function shelvesFor(record: FileRecord, options: HtmlOptions): string[] {
+export function shelvesFor(record: FileRecord, options: HtmlOptions, sets: readonly InterestingSet[]): string[] {
   const isKnown = isKnownGood(record);
   const category = record.category === 'unknown' && options.unknownReport === false ? null : record.category;
   const shelves = [isKnown ? 'exclude' : (category ?? OTHER_FILES)];
@@ -67,6 +71,7 @@ export function shelvesFor(record: FileRecord, options: HtmlOptions): string[] {
   if (record.mismatch) shelves.push(`mismatch${isKnown ? '_exclude' : ''}-${record.mismatchSeverity ?? 'low'}`);
   if (record.integrity !== 'intact') shelves.push(record.deleted ? 'integrity-deleted' : 'integrity-live');
   if (isSavedPicture(record)) shelves.push(GALLERY);
+  for (const set of sets) if (record.tags.includes(set.name)) shelves.push(stemOf(set));
   return shelves;
 }
 
@@ -75,9 +80,15 @@ function categoryDefinition(name: string): Definition {
   return { name, title: name, explanation, group: 'categories' };
 }
 
+function setDefinition(set: InterestingSet): Definition {
+  const explanation = escapeText(set.description ?? '');
+  return { name: stemOf(set), title: escapeText(set.name), explanation, group: 'sets', set };
+}
+
 /** In the order of the menu. As with the text reports, a list with no entry is left out. */
-export function listsOf(shelves: Shelves): FileList[] {
-  const fixed = [...BEFORE_CATEGORIES, ...AFTER_CATEGORIES].flatMap(({ name, shelves }) => shelves ?? [name]);
+export function listsOf(shelves: Shelves, sets: readonly InterestingSet[]): FileList[] {
+  const before = [...BEFORE_CATEGORIES, ...sets.map(setDefinition)];
+  const fixed = [...before, ...AFTER_CATEGORIES].flatMap(({ name, shelves }) => shelves ?? [name]);
   const categories = shelves
     .names()
     .filter((name) => !fixed.includes(name))
@@ -89,7 +100,7 @@ export function listsOf(shelves: Shelves): FileList[] {
     group: 'report',
     shelves: [...categories, 'exclude', OTHER_FILES],
   };
-  return [all, ...BEFORE_CATEGORIES, ...categories.map(categoryDefinition), ...AFTER_CATEGORIES]
+  return [all, ...before, ...categories.map(categoryDefinition), ...AFTER_CATEGORIES]
     .map(({ shelves: names, ...definition }): FileList => {
       const own = (names ?? [definition.name]).flatMap((name) => shelves.get(name) ?? []);
       return {
@@ -99,5 +110,5 @@ export function listsOf(shelves: Shelves): FileList[] {
         chunks: own.flatMap(({ chunks }) => chunks),
       };
     })
-    .filter(({ count }) => count > 0);
+    .filter(({ count, set }) => count + (set?.directories ?? 0) > 0);
 }

@@ -10,7 +10,13 @@ import { type FileView, fileView, type ViewSettings } from './shared-views.js';
 import { isVerificationFailed } from './source-view.js';
 import type { Survey } from './survey.js';
 
-const MENU_HEADINGS = { report: '', findings: 'Findings', categories: 'Categories', rest: 'Set aside' };
+const MENU_HEADINGS = {
+  report: '',
+  findings: 'Findings',
+  sets: 'Interesting files',
+  categories: 'Categories',
+  rest: 'Set aside',
+};
 
 /** What all pages of a report have in common. */
 export class Site {
@@ -39,10 +45,10 @@ export class Site {
       heading,
       links: this.survey.lists
         .filter((list) => list.group === group)
-        .map(({ name, title, count }) => ({
+        .map(({ name, title, count, set }) => ({
           name,
           title,
-          count,
+          count: count + (set?.directories ?? 0),
           href: pagePath(name, 1),
           isCurrent: name === current,
         })),
@@ -87,6 +93,7 @@ export class Site {
         settings = settingsOf(++page);
       }
     }
-    if (files.length > 0) yield files;
+    // A set whose hits are all directories has a page too.
+    if (files.length > 0 || page === 1) yield files;
   }
 }

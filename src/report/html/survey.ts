@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { escapeText } from '../../base/escape.js';
 import { LISTED_TAGS } from '../../limits/html.js';
+import type { InterestingSet } from '../../sort/action-results.js';
 import type { FileRecord } from '../../sort/record.js';
 import { RECORDS_FILE } from '../names.js';
 import { Activity } from './activity.js';
@@ -40,7 +41,11 @@ function count(survey: Survey, record: FileRecord): void {
   }
 }
 
-export async function surveyRecords(folder: ReportFolder, options: HtmlOptions): Promise<Survey> {
+export async function surveyRecords(
+  folder: ReportFolder,
+  options: HtmlOptions,
+  sets: readonly InterestingSet[],
+): Promise<Survey> {
   const survey: Survey = {
     digest: '',
     shelves: new Shelves(folder),
@@ -69,7 +74,7 @@ export async function surveyRecords(folder: ReportFolder, options: HtmlOptions):
       );
       records.forEach((record, index) => {
         const entry = entryOf(record, next++, thumbnails[index]);
-        for (const name of shelvesFor(record, options)) survey.shelves.add(name, entry);
+        for (const name of shelvesFor(record, options, sets)) survey.shelves.add(name, entry);
         survey.activity.add(entry.modified, record.deleted);
         count(survey, record);
       });
@@ -79,5 +84,5 @@ export async function surveyRecords(folder: ReportFolder, options: HtmlOptions):
     pool.close();
   }
   await survey.shelves.finish();
-  return { ...survey, digest: digest.digest('hex'), lists: listsOf(survey.shelves) };
+  return { ...survey, digest: digest.digest('hex'), lists: listsOf(survey.shelves, sets) };
 }
