@@ -2,13 +2,12 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { BuiltinTyper } from '../../src/identify/builtin/builtin.js';
-import { loadDatabase } from '../../src/identify/builtin/database.js';
-import { Kind } from '../../src/identify/builtin/rule.js';
+import { Kind } from '../../src/identify/builtin/codes.js';
 import { FileEngine } from '../../src/identify/file-engine.js';
 import { LibmagicTyper } from '../../src/identify/libmagic.js';
 import { madeFormats } from '../rules/support.js';
 import { ROOT } from '../support/images.js';
-import { identify, latin1 } from './support.js';
+import { databaseEntries, identify, latin1 } from './support.js';
 import { mutate, seededRandom, synthesize } from './synthesize.js';
 
 // A longer run: SORTER_FUZZ_SCALE=20 SORTER_FUZZ_SEED=2 npx vitest run test/identify/agreement --testTimeout 0
@@ -147,9 +146,9 @@ describe('the builtin engine agrees with libmagic', () => {
 
   it('on files made to pass the rules of the database', async () => {
     const random = seededRandom(SEED);
-    const database = loadDatabase();
-    const ids = Array.from({ length: database.entryCount }, (_, id) => id).filter((id) => {
-      const entry = database.entry(id);
+    const database = await databaseEntries();
+    const ids = [...database.keys()].filter((id) => {
+      const entry = database[id];
       return entry.kind !== Kind.Name && (entry.children.length > 0 || entry.needles !== null);
     });
     const files = Array.from({ length: SCALE }, () => ids.map((id) => Buffer.from(synthesize(database, id, random))));

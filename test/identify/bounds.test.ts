@@ -1,30 +1,42 @@
 import { describe, expect, it } from 'vitest';
-import { RegexMatcher } from '../../src/identify/builtin/automaton.js';
-import { loadDatabase } from '../../src/identify/builtin/database.js';
-import { Evaluator } from '../../src/identify/builtin/evaluator.js';
-import { Flag, Kind, Modifier, Relation, Rule } from '../../src/identify/builtin/rule.js';
-import { survey } from '../../src/identify/builtin/survey.js';
-import { buildAutomaton } from '../../src/identify/compile/regex-automaton.js';
+import { Flag, Kind, Modifier, Relation } from '../../src/identify/builtin/codes.js';
+import { Matcher } from '../../src/identify/builtin/matcher.js';
+import { compileDatabase, patternOf } from '../../src/identify/compile/compile.js';
 import { parseRegex } from '../../src/identify/compile/regex-parser.js';
+import { allRules, makeRule } from '../../src/identify/compile/rule.js';
 import { REGEX_BYTES } from '../../src/limits/identify.js';
-import { latin1 } from './support.js';
+import { databaseEntries, latin1 } from './support.js';
 import { seededRandom, spell } from './synthesize.js';
 
-const database = loadDatabase();
-const matcher = new RegexMatcher();
+const FOLDING = Modifier.FoldLower | Modifier.FoldUpper;
 
-/** One rule for each of the database's regexes. */
-function regexRules() {
-  const rules = new Map();
-  const visit = (rule) => {
-    if (rule.kind === Kind.Regex) rules.set(rule.target, rule);
-    rule.children.forEach(visit);
+/** Runs one regex. The answer is its match and where that ends, or ''. */
+function regexRunner({ text, modifiers = 0 }) {
+  const end = makeRule({ kind: Kind.Offset, flags: Flag.Relative, relation: Relation.Any, message: '%lld' });
+  const entry = makeRule({
+    kind: Kind.Regex,
+    flags: Flag.TextTest,
+    text,
+    modifiers: modifiers & FOLDING,
+    message: '[%s]',
+    children: [end],
+  });
+  const matcher = new Matcher(compileDatabase([entry]));
+  const run = (subject, isSurveyed = false) => {
+    // A regex does not see the last byte.
+    const bytes = latin1(`${subject}.`);
+    matcher.placeFile(bytes);
+    if (isSurveyed) matcher.kernel.surveyText(matcher.fileAt, bytes.length);
+    return matcher.run(matcher.fileAt, bytes.length, isSurveyed, Flag.TextTest, true).description;
   };
-  for (let id = 0; id < database.entryCount; id++) visit(database.entry(id));
-  return [...rules.values()];
+  return { run, steps: matcher.kernel.workDone };
 }
 
-const patternOf = (rule) => parseRegex(rule.text, (rule.modifiers & (Modifier.FoldLower | Modifier.FoldUpper)) !== 0);
+/** One rule for each of the database's regexes. */
+const regexRules = allRules(await databaseEntries()).filter(({ kind }) => kind === Kind.Regex);
+const regexes = [...new Map(regexRules.map((rule) => [`${rule.modifiers & FOLDING} ${rule.text}`, rule])).values()].map(
+  (rule) => ({ rule, ...regexRunner(rule) }),
+);
 
 /** Texts that keep a pattern nearly matching: the start of a match, with some piece of it over and over. */
 function* nearMatches(pattern, random) {
@@ -39,8 +51,8 @@ function* nearMatches(pattern, random) {
 }
 
 function find(source, text) {
-  const found = matcher.find(buildAutomaton(parseRegex(source, false)), latin1(text), 0, text.length, null);
-  return found ? [matcher.matchStart, matcher.matchEnd] : null;
+  const found = /^\[(.*)\] (\d+)$/.exec(regexRunner({ text: source }).run(text));
+  return found && [found[2] - found[1].replace(/\\\d{3}/g, '?').length, Number(found[2])];
 }
 
 describe('regexes', () => {
@@ -63,14 +75,12 @@ describe('regexes', () => {
 
   it('of the database take few steps on texts made to keep them nearly matching', () => {
     const random = seededRandom(1);
-    const rules = regexRules();
-    expect(rules.length).toBeGreaterThan(300);
-    for (const rule of rules) {
+    expect(regexes.length).toBeGreaterThan(300);
+    for (const { rule, run, steps } of regexes) {
       for (const text of nearMatches(patternOf(rule), random)) {
-        const bytes = latin1(text.slice(0, REGEX_BYTES));
-        matcher.find(database.automaton(rule.target), bytes, 0, bytes.length, null);
+        run(text.slice(0, REGEX_BYTES));
         // Counted repeats, such as {0,100}, are what makes it read a byte again.
-        expect(matcher.steps, rule.text).toBeLessThan(110 * REGEX_BYTES);
+        expect(steps(), rule.text).toBeLessThan(110 * REGEX_BYTES);
       }
     }
   });
@@ -78,16 +88,12 @@ describe('regexes', () => {
   it('of the database are never ruled out by the survey of a text that they match', () => {
     const random = seededRandom(2);
     let matches = 0;
-    for (const rule of regexRules()) {
+    for (const { rule, run } of regexes) {
       for (let round = 0; round < 8; round++) {
-        const bytes = latin1(`${'first line\n'.slice(random(11))}${spell(patternOf(rule), random)}`);
-        const cells = database.automaton(rule.target);
-        if (bytes.includes(0) || !matcher.find(cells, bytes, 0, bytes.length, null)) continue;
-        const { matchStart, matchEnd } = matcher;
-        survey.scan(bytes);
-        expect(survey.rulesOut(rule.needles, bytes.length), rule.text).toBe(false);
-        expect(matcher.find(cells, bytes, 0, bytes.length, survey), rule.text).toBe(true);
-        expect(matcher).toMatchObject({ matchStart, matchEnd });
+        const text = `${'first line\n'.slice(random(11))}${spell(patternOf(rule), random)}`;
+        const found = run(text);
+        if (text.includes('\0') || found === '') continue;
+        expect(run(text, true), rule.text).toBe(found);
         matches++;
       }
     }
@@ -96,9 +102,10 @@ describe('regexes', () => {
 });
 
 it('gives up on a rule that calls itself twice, long before its 2 ** 100 paths', () => {
-  const call = { kind: Kind.Use, offset: 1, text: 'self' };
-  const test = { kind: Kind.Integer, width: 1, relation: Relation.Equal, value: 1, children: [call, call] };
-  const entry = new Rule({ kind: Kind.Name, children: [test] });
-  const evaluator = new Evaluator({ index: () => ({ candidates: () => [0] }), entry: () => entry });
-  expect(() => evaluator.run(Buffer.alloc(100, 1), null, Flag.BinaryTest, false)).toThrow('past the limit');
+  const call = () => makeRule({ kind: Kind.Use, offset: 1, text: 'self' });
+  const test = makeRule({ kind: Kind.Integer, width: 1, extent: 1, value: 1n, children: [call(), call()] });
+  const entry = makeRule({ kind: Kind.Name, flags: Flag.BinaryTest, text: 'self', children: [test] });
+  const matcher = new Matcher(compileDatabase([entry]));
+  matcher.placeFile(Buffer.alloc(100, 1));
+  expect(() => matcher.run(matcher.fileAt, 100, false, Flag.BinaryTest, false)).toThrow('past the limit');
 });

@@ -1,6 +1,11 @@
+import { linkEntries } from '../../src/identify/compile/compile.js';
+import { readEntries } from '../../src/identify/compile/mgc.js';
+import { readDatabase } from '../../src/identify/wasm-libmagic.js';
 import { memoryReader } from '../../src/image/reader.js';
 
 export const latin1 = (text) => Buffer.from(text, 'latin1');
+
+export const databaseEntries = async () => linkEntries(readEntries(await readDatabase()));
 
 /** Types bytes as the pipeline does: the head, with a reader for the rest. */
 export async function identify(engine, bytes) {

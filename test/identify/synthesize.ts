@@ -1,4 +1,4 @@
-import { Flag, Kind, Operator, Order, Relation } from '../../src/identify/builtin/rule.js';
+import { Flag, Kind, Operator, Order, Relation } from '../../src/identify/builtin/codes.js';
 import { parseRegex } from '../../src/identify/compile/regex-parser.js';
 
 /** A seeded source of whole numbers below a bound (mulberry32). */
@@ -65,12 +65,7 @@ class Synthesizer {
     if (relation === Relation.NotEqual || (relation === Relation.Any && random(3) === 0)) return Buffer.alloc(0);
     if (kind <= Kind.Quad) {
       const step = { [Relation.Less]: -1 - random(2), [Relation.Greater]: 1 + random(3), [Relation.Any]: random(40) };
-      return numberBytes(
-        BigInt(rule.value) + rule.wide.value + BigInt(step[relation] ?? 0),
-        rule.width,
-        rule.order,
-        swapped,
-      );
+      return numberBytes(rule.value + BigInt(step[relation] ?? 0), rule.width, rule.order, swapped);
     }
     const text = relation === Relation.Equal ? rule.text : ['Name', ' two words ', 'caf\xe9\n'][random(3)];
     if (kind === Kind.Regex) return Buffer.from(spell(parseRegex(rule.text, false), random), 'latin1');
@@ -106,8 +101,8 @@ class Synthesizer {
       if (this.taken[at] && this.put(this.length, Buffer.from('\n'))) at = this.length;
     }
     if (!this.put(at, field)) return;
-    if (rule.kind === Kind.Use) this.satisfy(database.entry(rule.target), at, at, swapped !== (rule.text[0] === '^'));
-    if (rule.kind === Kind.Indirect) this.satisfy(database.entry(random(database.entryCount)), at, at, false);
+    if (rule.kind === Kind.Use) this.satisfy(database[rule.target], at, at, swapped !== (rule.text[0] === '^'));
+    if (rule.kind === Kind.Indirect) this.satisfy(database[random(database.length)], at, at, false);
     const first = random(2) * random(rule.children.length);
     for (const child of [...rule.children.slice(first), ...rule.children.slice(0, first)]) {
       if (random(8) > 0) this.satisfy(child, base, at + (field.length || rule.width), swapped);
@@ -116,7 +111,7 @@ class Synthesizer {
 }
 
 export function synthesize(database, id, random) {
-  const entry = database.entry(id);
+  const entry = database[id];
   const synthesizer = new Synthesizer(database, random, (entry.flags & Flag.TextTest) !== 0 || random(8) === 0);
   synthesizer.satisfy(entry, 0, 0, false);
   const { bytes, length, size } = synthesizer;

@@ -2,14 +2,10 @@ import { isOle } from '../ole.js';
 import { printable } from '../printable.js';
 import type { Answer, Identity, Typer } from '../typer.js';
 import { LIBMAGIC_VERSION } from '../version.js';
-import { isCsv } from './csv.js';
-import { loadDatabase } from './database.js';
+import { Flag, Json } from './codes.js';
 import { readText, type Text } from './encoding.js';
-import { Evaluator } from './evaluator.js';
-import { identifyJson } from './json.js';
-import { Flag } from './rule.js';
+import { Matcher } from './matcher.js';
 import { isSimhTape } from './simh.js';
-import { type Survey, survey } from './survey.js';
 import { identifyTar } from './tar.js';
 import { describeText } from './text-description.js';
 
@@ -22,21 +18,12 @@ function unpaddedLength(bytes: Buffer): number {
   return length % 2 === 1 && bytes.length % 2 === 0 ? length + 1 : length;
 }
 
-/** The formats that libmagic knows by code, not by rules, in the order in which it tries them. */
-function identifyByStructure(bytes: Buffer, text: Text | null): Identity | null {
-  const identity = identifyTar(bytes) ?? identifyJson(bytes);
-  if (identity !== null) return identity;
-  if (text !== null && isCsv(bytes)) return { description: `CSV ${text.encoding} text`, mime: 'text/csv' };
-  return isSimhTape(bytes) ? { description: 'SIMH tape data', mime: 'application/SIMH-tape-data' } : null;
-}
-
 /** Gives libmagic's answers from libmagic's database, and hands it only OLE2 documents. */
 export class BuiltinTyper implements Typer {
   readonly version = `builtin, with the database of ${LIBMAGIC_VERSION}`;
   /** How many buffers went to libmagic. */
   handedOver = 0;
-  private readonly evaluator = new Evaluator(loadDatabase());
-
+  private readonly matcher = new Matcher();
   private surveyed: Text | null = null;
   private libmagic: Typer | undefined;
 
@@ -44,27 +31,35 @@ export class BuiltinTyper implements Typer {
     if (bytes.length === 0) return { description: 'empty', mime: 'application/x-empty' };
     if (bytes.length === 1) return { description: 'very short file (no magic)', mime: UNKNOWN_MIME };
     if (isOle(bytes)) return this.handOver(bytes);
-    const text = readText(bytes, bytes.length);
-    return identifyByStructure(bytes, text) ?? this.identifyByRules(bytes, text);
+    this.matcher.placeFile(bytes);
+    const text = readText(this.matcher, bytes, bytes.length);
+    return identifyTar(bytes) ?? this.identifyByStructure(bytes, text) ?? this.identifyByRules(bytes, text);
+  }
+
+  /** The other formats that libmagic knows by code, not by rules, in the order in which it tries them. */
+  private identifyByStructure(bytes: Buffer, text: Text | null): Identity | null {
+    const { kernel, fileAt } = this.matcher;
+    const json = kernel.judgeJson(fileAt, bytes.length);
+    if (json === Json.Single) return { description: 'JSON text data', mime: 'application/json' };
+    if (json === Json.Lines) return { description: 'New Line Delimited JSON text data', mime: 'application/x-ndjson' };
+    if (text !== null && kernel.isCsv(fileAt, bytes.length))
+      return { description: `CSV ${text.encoding} text`, mime: 'text/csv' };
+    return isSimhTape(bytes) ? { description: 'SIMH tape data', mime: 'application/SIMH-tape-data' } : null;
   }
 
   private identifyByRules(bytes: Buffer, wholeText: Text | null): Identity {
+    const { matcher } = this;
     const isText = wholeText !== null;
-    const binary = this.evaluator.run(
-      bytes,
-      wholeText?.verbatim ? this.surveyOf(wholeText) : null,
-      Flag.BinaryTest,
-      isText,
-    );
-    let { description, mime } = binary;
-    if (description === '' || mime === '') {
-      const text = this.unpaddedText(bytes, wholeText);
-      if (text !== null) {
-        const said =
-          text.utf8.length === 0 ? null : this.evaluator.run(text.utf8, this.surveyOf(text), Flag.TextTest, isText);
-        description ||= describeText(said?.description ?? '', text);
-        mime ||= said?.mime || 'text/plain';
-      }
+    const isVerbatim = wholeText?.at === matcher.fileAt;
+    if (isVerbatim) this.survey(wholeText);
+    let { description, mime } = matcher.run(matcher.fileAt, bytes.length, isVerbatim, Flag.BinaryTest, isText);
+    const text = description === '' || mime === '' ? this.unpaddedText(bytes, wholeText) : null;
+    if (text !== null) {
+      const { at, length, classes } = text;
+      this.survey(text);
+      const said = length === 0 ? null : matcher.run(at, length, true, Flag.TextTest, isText);
+      description ||= describeText(said?.description ?? '', text, matcher.kernel.measureLines(at, length, classes));
+      mime ||= said?.mime || 'text/plain';
     }
     return { description: printable(description) || 'data', mime: mime || UNKNOWN_MIME };
   }
@@ -72,13 +67,12 @@ export class BuiltinTyper implements Typer {
   private unpaddedText(bytes: Buffer, wholeText: Text | null): Text | null {
     if (bytes[bytes.length - 1] !== 0) return wholeText;
     const length = unpaddedLength(bytes);
-    return length > 1 ? readText(bytes, length) : null;
+    return length > 1 ? readText(this.matcher, bytes, length) : null;
   }
 
-  private surveyOf(text: Text): Survey {
-    if (text !== this.surveyed) survey.scan(text.utf8);
+  private survey(text: Text): void {
+    if (text !== this.surveyed) this.matcher.kernel.surveyText(text.at, text.length);
     this.surveyed = text;
-    return survey;
   }
 
   private handOver(bytes: Buffer): Answer {

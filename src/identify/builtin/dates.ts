@@ -1,4 +1,4 @@
-import type { Calendar } from './rule.js';
+export type Calendar = '' | 'unix' | 'windows' | 'dosDate' | 'dosTime';
 
 const DAYS = ['Sun', 'Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat'];
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];

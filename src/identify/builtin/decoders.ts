@@ -1,5 +1,3 @@
-import { BYTE_CLASSES, Has } from './byte-classes.js';
-
 /** POSIX's table, as `dd conv=ascii` applies it. */
 const EBCDIC = Buffer.from(
   '000102039c09867f978d8e0b0c0d0e0f101112139d8508871819928f1c1d1e1f' +
@@ -13,12 +11,20 @@ const EBCDIC = Buffer.from(
   'hex',
 );
 
-export function fromEbcdic(byte: number): number {
-  return EBCDIC[byte];
+const NEXT_LINE = 0x85;
+
+/** One that text never has. */
+function isControl(character: number): boolean {
+  return character < 32 ? character < 7 || (character > 13 && character !== 26 && character !== 27) : character === 127;
 }
 
-function isControl(character: number): boolean {
-  return character < 0x80 && (BYTE_CLASSES[character] & Has.Binary) !== 0;
+/** The Latin-1 characters, or null if they are not text. */
+export function decodeEbcdic(bytes: Buffer): Uint8Array | null {
+  for (let at = 0; at < bytes.length; at++) {
+    const character = EBCDIC[bytes[at]];
+    if (isControl(character) || (character >= 0x80 && character < 0xa0 && character !== NEXT_LINE)) return null;
+  }
+  return Uint8Array.from(bytes, (byte) => EBCDIC[byte]);
 }
 
 /** The characters after the byte order mark, or null if they are not text. libmagic counts a pair as two. */

@@ -1,8 +1,9 @@
-import { byteAt } from './numbers.js';
-import { Order } from './rule.js';
+import { Order } from './codes.js';
 
-export function guidText(bytes: Buffer, at: number, order: number): string {
-  const guid = Buffer.from(Array.from({ length: 16 }, (_, index) => byteAt(bytes, at + index)));
+/** Where the file ends within it, the rest is zeros. */
+export function guidText(bytes: Buffer, order: number): string {
+  const guid = Buffer.alloc(16);
+  bytes.copy(guid);
   if (order !== Order.Big) {
     guid.subarray(0, 4).reverse();
     guid.subarray(4, 8).swap16();

@@ -1,5 +1,5 @@
 /** A message with its one conversion, in C's terms. */
-interface Format {
+export interface Format {
   before: string;
   flags: string;
   width: number;
@@ -12,9 +12,9 @@ export type Value = number | bigint | string;
 
 const CONVERSION = /^((?:[^%]|%%)*)%([-#0 +]*)(\d*)(?:\.(\d*))?l*([a-zA-Z])(.*)$/s;
 const RADIXES: Record<string, number> = { o: 8, x: 16, X: 16 };
-const formats = new Map<string, Format | null>();
 
-function parse(message: string): Format | null {
+/** Null where the message prints no value. */
+export function parseFormat(message: string): Format | null {
   const match = CONVERSION.exec(message);
   if (match === null) return null;
   const [, before, flags, width, precision, conversion, after] = match;
@@ -76,13 +76,7 @@ function convert(format: Format, value: Value): string {
   return integerText(format, value);
 }
 
-export function formatMessage(message: string, value: Value): string {
-  let format = formats.get(message);
-  if (format === undefined) {
-    format = parse(message);
-    formats.set(message, format);
-  }
-  if (format === null) return message;
+export function formatValue(format: Format, value: Value): string {
   const text = convert(format, value);
   // A NUL from %c ends the C string.
   if (text === '\0') return format.before;

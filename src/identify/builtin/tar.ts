@@ -1,11 +1,14 @@
 import { cString } from '../printable.js';
 import type { Identity } from '../typer.js';
-import { isBlank } from './strings.js';
 
 const HEADER_BYTES = 512;
 const [CHECKSUM_START, CHECKSUM_END] = [148, 156];
 const FORMAT_START = 257;
 const FORMATS: Record<string, string> = { 'ustar  ': 'POSIX tar archive (GNU)', ustar: 'POSIX tar archive' };
+
+function isBlank(byte: number): boolean {
+  return byte === 32 || (byte >= 9 && byte <= 13);
+}
 
 /** Octal digits between blanks, or -1. */
 function storedChecksum(bytes: Buffer): number {

@@ -1,9 +1,17 @@
 import { REGEX_BYTES } from '../../limits/identify.js';
-import type { StoredIndex } from '../builtin/entry-index.js';
-import { Flag, Kind, Modifier, Relation, type StoredRule } from '../builtin/rule.js';
-import { SURVEY_BYTES } from '../builtin/survey.js';
-import { leadingNeedles } from './needles.js';
+import { Flag, Kind, Modifier, Relation, SURVEY_BYTES } from '../builtin/codes.js';
+import { searchNeedles } from './needles.js';
+import { type Rule, rigidPart } from './rule.js';
 import { type Signature, signatureOf } from './signature.js';
+
+/** wasm/magic/rule.ts says what the parts hold. */
+export interface EntryIndex {
+  always: number[];
+  needled: number[];
+  offsets: number[];
+  buckets: number[];
+  probes: number[];
+}
 
 /** The four bytes of a signature that say the most: where they start in it, their value and their mask. */
 function bestWord({ values, masks }: Signature): [number, number, number] {
@@ -16,21 +24,21 @@ function bestWord({ values, masks }: Signature): [number, number, number] {
 }
 
 /** Whether the entry's first test looks only at bytes that a survey covers. */
-function staysInSurvey({ kind, flags = 0, offset = 0, range = 0, text = '' }: StoredRule): boolean {
+function staysInSurvey({ kind, flags, offset, range, text }: Rule): boolean {
   if (flags & (Flag.Pointer | Flag.Negative)) return false;
   if (kind === Kind.Regex) return offset + REGEX_BYTES <= SURVEY_BYTES;
   return range > 0 && offset + range + text.length <= SURVEY_BYTES;
 }
 
-function appliesTo({ kind, modifiers = 0 }: StoredRule, isText: boolean): boolean {
-  if (kind === undefined || kind < Kind.String || kind > Kind.Regex) return true;
+function appliesTo({ kind, modifiers }: Rule, isText: boolean): boolean {
+  if (kind < Kind.String || kind > Kind.Regex) return true;
   const only = modifiers & (Modifier.TextOnly | Modifier.BinaryOnly);
   return only !== (isText ? Modifier.BinaryOnly : Modifier.TextOnly);
 }
 
 /** Indexes the entries of one pass (a Flag), for files that are or are not text. */
-export function buildIndex(entries: StoredRule[], pass: number, isText: boolean): StoredIndex {
-  const index: StoredIndex = { always: [], needled: [], offsets: [], bucketStarts: [0], probes: [] };
+export function buildIndex(entries: Rule[], pass: number, isText: boolean): EntryIndex {
+  const index: EntryIndex = { always: [], needled: [], offsets: [], buckets: [0], probes: [] };
   const buckets = new Map<number, number[][]>();
 
   function addProbes(id: number, signature: Signature): void {
@@ -46,9 +54,10 @@ export function buildIndex(entries: StoredRule[], pass: number, isText: boolean)
   }
 
   entries.forEach((entry, id) => {
-    if (!((entry.flags ?? 0) & pass) || !appliesTo(entry, isText)) return;
+    if (!(entry.flags & pass) || !appliesTo(entry, isText)) return;
     const signature = signatureOf(entry);
-    const needles = entry.kind === Kind.Search ? leadingNeedles(entry.text ?? '', entry.modifiers ?? 0) : entry.needles;
+    // What follows an elastic blank may lie any distance past the search's range.
+    const needles = entry.kind === Kind.Search ? searchNeedles(rigidPart(entry), 0) : entry.needles;
     if (signature !== null) addProbes(id, signature);
     else if (needles && entry.relation === Relation.Equal && staysInSurvey(entry)) {
       for (const list of needles) index.needled.push(id, list.length, ...list);
@@ -57,7 +66,7 @@ export function buildIndex(entries: StoredRule[], pass: number, isText: boolean)
 
   for (const [offset, byByte] of [...buckets].sort(([a], [b]) => a - b)) {
     index.offsets.push(offset);
-    for (const probes of byByte) index.bucketStarts.push(index.probes.push(...probes));
+    for (const probes of byByte) index.buckets.push(index.probes.push(...probes) / 4);
   }
   return index;
 }

@@ -1,5 +1,7 @@
-import { type Calendar, Flag, Kind, Modifier, Order, Relation, type StoredRule } from '../builtin/rule.js';
+import { Flag, Kind, Modifier, Order, Relation } from '../builtin/codes.js';
+import type { Calendar } from '../builtin/dates.js';
 import { cString } from '../printable.js';
+import { makeRule, type Rule } from './rule.js';
 
 const SIGNATURE = 0xf11e041c;
 const VERSION = 21;
@@ -81,7 +83,7 @@ const RELATIONS: Record<string, number> = {
   x: Relation.Any,
 };
 
-const PASCAL_LENGTHS: Record<number, StoredRule> = {
+const PASCAL_LENGTHS: Record<number, Partial<Rule>> = {
   128: { width: 1 },
   256: { width: 2, order: Big },
   512: { width: 2, order: Little },
@@ -104,19 +106,19 @@ function withoutVariables(text: string): string {
   return text.replace(/\$\{x\?[^:]*:([^}]*)\}/g, '$1');
 }
 
-function numberFields(record: Buffer, kind: number, width: number): StoredRule {
+function numberFields(record: Buffer, kind: number, width: number): Partial<Rule> {
   const operator = operatorOf(record[9]);
   const isUnsigned = record.readUInt16LE(0) & Flag.Unsigned || kind === Float;
   const value = isUnsigned ? record.readBigUInt64LE(32) : record.readBigInt64LE(32);
-  if (kind !== Integer) return { operator, wide: { value: String(value), mask: String(record.readBigUInt64LE(24)) } };
-  const fields = { operator, mask: record.readUIntLE(24, width) | 0, value: Number(BigInt.asIntN(32, value)) };
+  if (kind !== Integer) return { operator, value, mask: record.readBigUInt64LE(24) };
+  const fields = { operator, mask: BigInt(record.readUIntLE(24, width)), value: BigInt.asIntN(32, value) };
   if (value < 2n ** 32n || width < 4) return fields;
   // An unsigned long is compared with a negative number, which it can neither equal nor exceed.
   known('=>'.includes(String.fromCharCode(record[4])) || undefined, `value ${value}`);
-  return { ...fields, relation: Relation.Less, value: 0 };
+  return { ...fields, relation: Relation.Less, value: 0n };
 }
 
-function textFields(record: Buffer, kind: number): StoredRule {
+function textFields(record: Buffer, kind: number): Partial<Rule> {
   const text = record.toString('latin1', 32, 32 + (kind === Kind.Guid ? 16 : record[5]));
   const fields = { text, range: record.readUInt32LE(24), modifiers: record.readUInt32LE(28) };
   if (kind !== Kind.PascalString) return fields;
@@ -124,15 +126,15 @@ function textFields(record: Buffer, kind: number): StoredRule {
   return { ...fields, ...length, modifiers: fields.modifiers & ~Modifier.CountsLines };
 }
 
-function extentOf({ kind, width = 0, text = '', calendar }: StoredRule): number {
+function extentOf({ kind, width, text, calendar }: Rule): number {
   if (kind === Quad || kind === Kind.WideString || calendar === 'dosDate' || calendar === 'dosTime') return -1;
   return kind === Kind.String || kind === Kind.Search || kind === Kind.PascalString ? text.length : width;
 }
 
-function readRule(record: Buffer): StoredRule {
-  const [kind, width = 0, order, calendar] = known(TYPES[record[6]], `type ${record[6]}`);
+function readRule(record: Buffer): Rule {
+  const [kind, width = 0, order = Native, calendar = ''] = known(TYPES[record[6]], `type ${record[6]}`);
   const flags = record.readUInt16LE(0);
-  const rule: StoredRule = {
+  const rule = makeRule({
     kind,
     flags,
     width,
@@ -143,7 +145,7 @@ function readRule(record: Buffer): StoredRule {
     message: withoutVariables(cString(record, 160, 224)),
     mime: withoutVariables(cString(record, 224, 304)),
     ...(kind <= Kind.Offset ? numberFields(record, kind, width) : textFields(record, kind)),
-  };
+  });
   rule.extent = extentOf(rule);
   if (flags & Flag.Pointer) {
     const [, width = 0, order = Native] = known(POINTER_TYPES[record[7]], `pointer type ${record[7]}`);
@@ -155,10 +157,10 @@ function readRule(record: Buffer): StoredRule {
 }
 
 /** The top-level rules of a compiled database, in its order, each with its tree. */
-export function readEntries(database: Buffer): StoredRule[] {
+export function readEntries(database: Buffer): Rule[] {
   const isKnown = database.readUInt32LE(0) === SIGNATURE && database.readUInt32LE(4) === VERSION;
   known(isKnown || undefined, `version ${database.readUInt32LE(4)}`);
-  const root: StoredRule = {};
+  const root = makeRule({});
   const parents = [root];
   for (let at = RECORD_BYTES; at < database.length; at += RECORD_BYTES) {
     const record = database.subarray(at, at + RECORD_BYTES);
@@ -166,9 +168,8 @@ export function readEntries(database: Buffer): StoredRule[] {
     // A line that skips a level can never be reached.
     if (level >= parents.length) continue;
     const rule = readRule(record);
-    parents[level].children ??= [];
     parents[level].children.push(rule);
     parents.splice(level + 1, parents.length, rule);
   }
-  return root.children ?? [];
+  return root.children;
 }

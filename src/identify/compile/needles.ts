@@ -1,11 +1,8 @@
-import type { Needles } from '../builtin/rule.js';
-import { ELASTIC } from '../builtin/search.js';
-import { trigramsOf } from '../builtin/survey.js';
 import type { Pattern } from './regex-parser.js';
+import { BLANKS, ELASTIC, type Needles } from './rule.js';
 
 /** Stands for any bytes, in a string that is otherwise literal. */
 const GAP = '\uffff';
-const BLANKS = /[ \t-\r]/g;
 const MOST_ALTERNATIVES = 24;
 
 /** Strings of which every match spells one. Trigrams ignore case, so `[Aa]` is a literal too. */
@@ -41,6 +38,12 @@ function rarity(trigram: number): number {
   return [0, 5, 10].reduce((sum, shift) => sum + (BY_FREQUENCY.indexOf((trigram >> shift) & 31) & 31), 0);
 }
 
+/** As wasm/magic/survey.ts finds them. */
+function trigramsOf(text: string): number[] {
+  const bits = (at: number): number => text.charCodeAt(at) & 31;
+  return Array.from({ length: text.length - 2 }, (_, at) => (bits(at) << 10) | (bits(at + 1) << 5) | bits(at + 2));
+}
+
 function needlesOf(alternatives: string[]): Needles | null {
   const lists = alternatives.map((text) => [...new Set(text.split(GAP).flatMap(trigramsOf))]);
   if (lists.some((list) => list.length === 0)) return null;
@@ -53,9 +56,4 @@ export function regexNeedles(pattern: Pattern): Needles | null {
 
 export function searchNeedles(text: string, modifiers: number): Needles | null {
   return needlesOf([modifiers & ELASTIC ? text.replace(BLANKS, GAP) : text]);
-}
-
-/** Only those that lie within the search's range: what follows an elastic blank may be any distance on. */
-export function leadingNeedles(text: string, modifiers: number): Needles | null {
-  return searchNeedles(modifiers & ELASTIC ? text.split(BLANKS)[0] : text, 0);
 }

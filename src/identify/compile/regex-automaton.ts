@@ -1,4 +1,4 @@
-import { Accepts } from '../builtin/automaton.js';
+import { Accepts } from '../builtin/codes.js';
 import type { Pattern } from './regex-parser.js';
 
 const NEWLINE = 10;
@@ -80,7 +80,7 @@ function placesOf(rows: number[], byteCells: number[], firstStates: number[]): n
   return [...masks, count];
 }
 
-/** The deterministic automaton of a pattern, in the layout that builtin/automaton.ts describes. */
+/** The deterministic automaton of a pattern, in the layout that builtin/codes.ts describes. */
 export function buildAutomaton(pattern: Pattern): Uint16Array {
   const nodes: Node[] = [{ next: [] }];
   const first = addNodes(nodes, pattern, FINAL);

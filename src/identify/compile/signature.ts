@@ -1,5 +1,6 @@
+import { Flag, Kind, Modifier, Operator, Order, Relation } from '../builtin/codes.js';
 import { DER_TAG_BITS, derTag } from '../builtin/der.js';
-import { Flag, Kind, Modifier, Operator, Order, Relation, type StoredRule } from '../builtin/rule.js';
+import { type Rule, rigidPart } from './rule.js';
 
 /** Bytes that a file must have at one of some offsets for an entry to match. Only the bits of `masks` count. */
 export interface Signature {
@@ -11,23 +12,23 @@ export interface Signature {
 /** A search of a longer range is left to its trigrams. */
 const MOST_POSITIONS = 4;
 
-function numberBytes(value: bigint, { width = 0, order }: StoredRule): number[] {
+function numberBytes(value: bigint, { width, order }: Rule): number[] {
   const bytes = Array.from({ length: width }, (_, index) => Number(BigInt.asUintN(8, value >> BigInt(8 * index))));
   return order === Order.Big ? bytes.reverse() : bytes;
 }
 
-function numberSignature(rule: StoredRule): Signature | null {
-  const mask = BigInt(rule.wide?.mask ?? rule.mask ?? 0);
+function numberSignature(rule: Rule): Signature | null {
+  const { mask } = rule;
   if (rule.order === Order.Middle || (mask !== 0n && rule.operator !== Operator.And)) return null;
   const masks = numberBytes(mask || -1n, rule);
-  return { offsets: [rule.offset ?? 0], values: numberBytes(BigInt(rule.wide?.value ?? rule.value ?? 0), rule), masks };
+  return { offsets: [rule.offset], values: numberBytes(rule.value, rule), masks };
 }
 
-function textSignature({ kind, offset = 0, text = '', range = 0, modifiers = 0 }: StoredRule): Signature | null {
+function textSignature(rule: Rule): Signature | null {
+  const { kind, offset, range, modifiers } = rule;
   const positions = kind === Kind.Search ? range + 1 : 1;
   if (kind === Kind.Search && (range === 0 || positions > MOST_POSITIONS)) return null;
-  const elastic = modifiers & (Modifier.CompactBlanks | Modifier.OptionalBlanks);
-  const values = [...Buffer.from(elastic ? text.split(/[ \t-\r]/)[0] : text, 'latin1')];
+  const values = [...Buffer.from(rigidPart(rule), 'latin1')];
   // A string with a width is padded with zeros, whatever the file has there.
   if (kind === Kind.String && range > 0) values.splice(range);
   if (values.length === 0) return null;
@@ -37,9 +38,9 @@ function textSignature({ kind, offset = 0, text = '', range = 0, modifiers = 0 }
 }
 
 /** Null where the entry's first test has no fixed bytes at a fixed place. */
-export function signatureOf(entry: StoredRule): Signature | null {
-  if (entry.relation !== Relation.Equal || (entry.flags ?? 0) & (Flag.Pointer | Flag.Negative)) return null;
-  const { offset = 0, text = '', width = 0 } = entry;
+export function signatureOf(entry: Rule): Signature | null {
+  if (entry.relation !== Relation.Equal || entry.flags & (Flag.Pointer | Flag.Negative)) return null;
+  const { offset, text, width } = entry;
   if (entry.kind === Kind.Der) return { offsets: [offset], values: [derTag(text)], masks: [DER_TAG_BITS] };
   if (entry.kind === Kind.PascalString)
     return { offsets: [offset + width], values: [text.charCodeAt(0)], masks: [0xff] };
