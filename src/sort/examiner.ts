@@ -11,6 +11,8 @@ import type { PreparedHashSet } from '../hashset/prepare.js';
 import { type Engine, type EngineName, openEngine } from '../identify/engine.js';
 import { type Reader, slice } from '../image/reader.js';
 import { MAX_HASHED_HOLES } from '../limits/sort.js';
+import type { Candidate, ContentFacts, Inspection, Inspector } from '../rules/case/inspection.js';
+import type { RuleProgram } from '../rules/case/model.js';
 import { Classifier, type Verdict } from '../rules/classifier.js';
 import type { Platform, RuleBook } from '../rules/rule-book.js';
 import { Digester } from './digester.js';
@@ -33,6 +35,8 @@ export interface ExaminerSetup {
   mayHaveBadRanges: boolean;
   expand: boolean;
   carve: boolean;
+  /** Set where case rules need anything of the content. */
+  caseRules?: RuleProgram;
   /** Shared with the main thread: the bytes that each examiner has dealt with. */
   progress: Float64Array;
 }
@@ -45,6 +49,8 @@ export interface Task {
   /** Set where the files inside it are wanted too. */
   holder?: Holder;
   isUnsaved?: boolean;
+  /** Set along with `caseRules`. */
+  candidate?: Candidate;
 }
 
 export interface Assignment {
@@ -67,6 +73,8 @@ export interface Findings {
   /** A step that was left out or failed although the content is there. */
   omission?: string;
   spooled?: string;
+  /** What case rules asked for. */
+  facts?: ContentFacts;
   /** About the run rather than this file: a hash index that had to be rebuilt. */
   warnings?: Warning[];
   /** The first page of its members, or that they have to be asked for. */
@@ -90,6 +98,7 @@ export class Examiner {
     private readonly slot: number,
     readonly engine: Engine,
     private readonly digester: Digester,
+    private readonly inspector: Inspector | undefined,
     private readonly tools: MemberTools | null,
   ) {
     this.head = readBuffer(engine.headBytes);
@@ -98,10 +107,11 @@ export class Examiner {
   static async open(image: Reader, setup: ExaminerSetup, slot: number): Promise<Examiner> {
     const digester = await Digester.open(setup);
     const engine = await openEngine(setup.engine);
-    if (!setup.expand && !setup.carve) return new Examiner(image, setup, slot, engine, digester, null);
+    const inspector = setup.caseRules && (await import('../rules/case/inspector.js')).openInspector(setup.caseRules);
+    if (!setup.expand && !setup.carve) return new Examiner(image, setup, slot, engine, digester, inspector, null);
     const [paging, examining] = await Promise.all([import('./member-pager.js'), import('./member-examiner.js')]);
-    return new Examiner(image, setup, slot, engine, digester, {
-      pager: new paging.MemberPager(setup, slot),
+    return new Examiner(image, setup, slot, engine, digester, inspector, {
+      pager: new paging.MemberPager(setup, slot, inspector),
       examinerFor: (classifier) => new examining.MemberExaminer(engine, classifier, digester),
     });
   }
@@ -125,7 +135,11 @@ export class Examiner {
         } catch (error) {
           findings.omission = `its type could not be found: ${messageOf(error)}`;
         }
-        this.consume(task, content, head, findings, reader);
+        const inspection = task.candidate && this.inspector?.begin(task.candidate);
+        const probing = inspection?.probe(findings.verdict, head, content);
+        if (probing !== undefined) await probing;
+        this.consume(task, content, head, findings, reader, inspection);
+        if (inspection) findings.facts = inspection.finish();
         if (task.holder !== undefined && room <= 0) findings.inside = 'deferred';
         else if (task.holder !== undefined) {
           findings.inside = await this.page({ walk: String(task.id), page: 0, assignment, task, findings });
@@ -166,10 +180,19 @@ export class Examiner {
   }
 
   /** Streams the content, head included, through the digests and to the spool. */
-  private consume(task: Task, content: Reader, head: Buffer, findings: Findings, volume: Reader): void {
-    const spoolPath = task.isUnsaved ? null : this.digester.spoolPathFor(task.id, findings);
+  private consume(
+    task: Task,
+    content: Reader,
+    head: Buffer,
+    findings: Findings,
+    volume: Reader,
+    inspection?: Inspection | null,
+  ): void {
+    const forRules = inspection?.open(task.id);
+    const spoolPath = task.isUnsaved ? null : (forRules?.spoolPath ?? this.digester.spoolPathFor(task.id, findings));
     // Where only the type is wanted, the map alone shows that the rest is there, which spares reading it.
-    const needsBytes = this.setup.hashes.length > 0 || spoolPath !== null || this.setup.mayHaveBadRanges;
+    const needsBytes =
+      this.setup.hashes.length > 0 || spoolPath !== null || this.setup.mayHaveBadRanges || forRules?.needsBytes;
     if (!needsBytes && liesWithin(task, volume.size)) return;
     if (isMostlyHoles(task, volume)) {
       findings.omission = `it is not hashed or saved: ${holeBytes(task.runs)} of its bytes are holes`;
@@ -181,6 +204,7 @@ export class Examiner {
     const take = (bytes: Buffer): void => {
       for (const hasher of hashers) hasher.update(bytes);
       spool?.write(bytes);
+      inspection?.update(bytes);
       done += bytes.length;
       this.setup.progress[this.slot] += bytes.length;
     };

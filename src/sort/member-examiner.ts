@@ -5,6 +5,7 @@ import type { Engine } from '../identify/engine.js';
 import { checkedChunks } from '../recover/containers/content.js';
 import type { Content } from '../recover/containers/model.js';
 import { readSome } from '../recover/containers/window.js';
+import type { Inspection } from '../rules/case/inspection.js';
 import type { Classifier } from '../rules/classifier.js';
 import type { Digester } from './digester.js';
 import type { Findings } from './examiner.js';
@@ -29,7 +30,7 @@ export class MemberExaminer {
     readonly digester: Digester,
   ) {}
 
-  async type({ reader, bytes, size }: Content, findings: Findings): Promise<void> {
+  async type({ reader, bytes, size }: Content, findings: Findings, inspection: Inspection | null): Promise<void> {
     const { engine } = this;
     const head = bytes?.subarray(0, engine.headBytes) ?? readSome(reader, 0, engine.headBytes).bytes;
     if (head.length === 0) return;
@@ -38,10 +39,11 @@ export class MemberExaminer {
     } catch (error) {
       findings.omission = `its type could not be found: ${messageOf(error)}`;
     }
+    if (inspection !== null) await inspection.probe(findings.verdict, head, reader);
   }
 
   /** Always reads to the end, digests or not: only that shows whether a member is whole. */
-  consume(content: Content, findings: Findings, spoolPath: string | null): void {
+  consume(content: Content, findings: Findings, spoolPath: string | null, inspection: Inspection | null): void {
     const hashers = this.digester.begin();
     let spool: SpoolFile | undefined;
     let done = 0;
@@ -50,6 +52,7 @@ export class MemberExaminer {
         for (const hasher of hashers) hasher.update(chunk);
         if (spoolPath !== null) spool ??= new SpoolFile(spoolPath);
         spool?.write(chunk);
+        inspection?.update(chunk);
         done += chunk.length;
       }
     } catch (error) {

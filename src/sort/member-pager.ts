@@ -3,6 +3,7 @@ import { joinNotes } from '../base/notes.js';
 import { openTimeZone, type TimeZone } from '../base/time-zone.js';
 import type { Reader } from '../image/reader.js';
 import { Budget } from '../recover/containers/budget.js';
+import type { Candidate, Inspection, Inspector } from '../rules/case/inspection.js';
 import type { ExaminerSetup } from './examiner.js';
 import { evidenceFault, type MemberExaminer } from './member-examiner.js';
 import { type Inside, MemberWalk } from './member-walk.js';
@@ -23,6 +24,12 @@ function weightOf({ path, linkTarget, findings }: FoundMember): number {
   return 1 + Math.floor(characters / CHARACTERS_PER_MEMBER);
 }
 
+/** An archive with several names is walked again for each, with the task of the first. */
+function candidateIn(outermost: Candidate, { path, size, extension, times }: FoundMember): Candidate {
+  const whole = outermost.isLinked ? null : outermost.path + path;
+  return { path: whole, size, deleted: outermost.deleted, origin: 'container', extension, times };
+}
+
 export class MemberPager {
   private readonly unfinished = new Map<string, OpenWalk>();
   private zone: TimeZone | undefined;
@@ -30,6 +37,7 @@ export class MemberPager {
   constructor(
     private readonly setup: ExaminerSetup,
     private readonly slot: number,
+    private readonly inspector?: Inspector,
   ) {}
 
   /** Undefined where the file holds nothing. */
@@ -61,7 +69,13 @@ export class MemberPager {
     const { expand, carve } = this.setup;
     this.zone ??= openTimeZone(timeZone);
     const around = { budget: new Budget(task.size), zone: this.zone, codePage };
-    const walk = new MemberWalk(examiner, { expand, carve, minimumSize, wanted, spoolName: request.walk }, around);
+    const inspect = (member: FoundMember): Inspection | null =>
+      (task.candidate && this.inspector?.begin(candidateIn(task.candidate, member))) ?? null;
+    const walk = new MemberWalk(
+      examiner,
+      { expand, carve, minimumSize, wanted, spoolName: request.walk, inspect },
+      around,
+    );
     const inside = walk.open(content, findings, 0);
     if (inside.containers.length === 0) return undefined;
     const place = { path: '', address: '', name, depth: 0, integrity: effectiveIntegrity(integrity, findings) };

@@ -10,6 +10,7 @@ import { held } from '../recover/containers/content.js';
 import type { Container, Content, Member, Surroundings } from '../recover/containers/model.js';
 import { archiveFormat, openArchive, startOf } from '../recover/containers/open.js';
 import { openPictures } from '../recover/containers/pictures.js';
+import type { Inspection } from '../rules/case/inspection.js';
 import { extensionOf } from '../rules/mismatch.js';
 import type { Findings } from './examiner.js';
 import { fileTimes } from './listed-file.js';
@@ -26,6 +27,8 @@ export interface WalkSettings {
   minimumSize: number;
   wanted: readonly string[] | undefined;
   spoolName: string;
+  /** Null where no case rule wants anything of the member. */
+  inspect(member: FoundMember): Inspection | null;
 }
 
 /** A file that may hold others. Its path and address are relative to the outermost. */
@@ -166,12 +169,17 @@ export class MemberWalk {
   private async examine(content: Content, found: FoundMember, findings: Findings, place: Place): Promise<void> {
     const { examiner, settings } = this;
     const isStreamed = content.bytes === undefined;
-    if (!isStreamed) await examiner.type(content, findings);
+    const inspection = this.spools ? settings.inspect(found) : null;
+    if (!isStreamed) await examiner.type(content, findings, inspection);
     const spools = this.spools && ((isStreamed && !settings.expand) || this.isShown(found, findings));
     const spoolName = settings.spoolName + found.address;
-    const spoolPath = spools ? examiner.digester.spoolPathFor(spoolName, isStreamed ? null : findings) : null;
-    examiner.consume(content, findings, spoolPath);
-    if (isStreamed) await examiner.type(content, findings);
+    const forRules = inspection?.open(spoolName).spoolPath;
+    const spoolPath = spools
+      ? (forRules ?? examiner.digester.spoolPathFor(spoolName, isStreamed ? null : findings))
+      : null;
+    examiner.consume(content, findings, spoolPath, inspection);
+    if (isStreamed) await examiner.type(content, findings, inspection);
+    if (inspection !== null) findings.facts = inspection.finish();
     found.findings = findings;
     if (findings.failure === undefined) Object.assign(found, trustOf(content, place.integrity));
     if (this.around.budget.isWorkedOut) this.innerLimit ??= bombNote(WORK_LIMIT);
