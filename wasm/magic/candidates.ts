@@ -1,7 +1,7 @@
 // Finds the few entries, of thousands, whose first test a file may pass.
 import { MOST_ENTRIES } from '../../src/identify/builtin/codes';
 import { wordAt } from './numbers';
-import type { Index } from './rule';
+import { Index } from './rule';
 import { subject } from './state';
 import { hasAll } from './survey';
 

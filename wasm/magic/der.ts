@@ -1,7 +1,7 @@
 import { Printed } from '../../src/identify/builtin/codes';
 import { findByte } from './bytes';
 import { hasDerValue } from './host';
-import type { Rule } from './rule';
+import { Rule } from './rule';
 import { byteAt, finding, print, subject } from './state';
 
 const TAG_BITS: u32 = 0x1f;

@@ -4,7 +4,7 @@ import { findCandidates, SET_BYTES } from './candidates';
 import { missing, test } from './fields';
 import { giveUp, INDIRECT_COUNT, RULE_WORK_UNITS, say, USE_DEPTH, WORK_UNITS } from './host';
 import { follow, NOWHERE } from './pointer';
-import { type Database, type Index, RULE_BYTES, type Rule } from './rule';
+import { Database, Index, RULE_BYTES, Rule } from './rule';
 import { finding, subject } from './state';
 
 /** Past any buffer, and far enough from overflow that a range can be added. */

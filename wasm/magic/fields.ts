@@ -4,7 +4,7 @@ import { Kind, Order, Printed, Relation } from '../../src/identify/builtin/codes
 import { testDer } from './der';
 import { compareQuad, narrowed, orderOf, readInteger, readQuad, testFloat, testInteger } from './numbers';
 import { testRegex } from './regex';
-import type { Rule } from './rule';
+import { Rule } from './rule';
 import { testSearch } from './search';
 import { finding, print, subject } from './state';
 import { printOwnText, testGuid, testPascalString, testString, testWideString } from './strings';

@@ -1,5 +1,5 @@
 import { Flag, Operator, Order, Printed, Relation } from '../../src/identify/builtin/codes';
-import type { Rule } from './rule';
+import { Rule } from './rule';
 import { byteAt, print, subject } from './state';
 
 /** A rule's byte order, inside a `use` that swaps them or not. */

@@ -1,7 +1,7 @@
 import { Flag, Operator, Order } from '../../src/identify/builtin/codes';
 import { isBlank } from './bytes';
 import { operate, orderOf, readInteger, readQuad } from './numbers';
-import type { Rule } from './rule';
+import { Rule } from './rule';
 import { byteAt, subject } from './state';
 import { STRING_BYTES } from './strings';
 

@@ -3,7 +3,7 @@ import { findMatch, match } from './automaton';
 import { findByte } from './bytes';
 import { REGEX_BYTES } from './host';
 import { holds } from './numbers';
-import type { Rule } from './rule';
+import { Rule } from './rule';
 import { finding, print, subject } from './state';
 import { isRuledOut } from './survey';
 

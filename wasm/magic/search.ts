@@ -1,7 +1,7 @@
 import { Modifier, Printed } from '../../src/identify/builtin/codes';
 import { isBlank, positionsOf } from './bytes';
 import { holds } from './numbers';
-import type { Rule } from './rule';
+import { Rule } from './rule';
 import { addressOf, finding, print, subject } from './state';
 import { compareText, ELASTIC } from './strings';
 import { isRuledOut, survey } from './survey';

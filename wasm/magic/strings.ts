@@ -1,7 +1,7 @@
 import { Modifier, Order, Printed, Relation } from '../../src/identify/builtin/codes';
 import { findAny, isBlank } from './bytes';
 import { holds, readInteger } from './numbers';
-import type { Rule } from './rule';
+import { Rule } from './rule';
 import { addressOf, byteAt, finding, print, subject } from './state';
 
 /** A string test sees at most this much of the file. */

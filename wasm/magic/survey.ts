@@ -1,7 +1,7 @@
 // One pass over the start of a text, which spares hundreds of patterns their own: its trigrams and its lines.
 import { SURVEY_BYTES } from '../../src/identify/builtin/codes';
 import { positionsOf } from './bytes';
-import type { Rule } from './rule';
+import { Rule } from './rule';
 import { subject } from './state';
 
 const TRIGRAMS = 1 << 15;
