@@ -14,8 +14,8 @@ let regionEnd: usize = 0;
 
 /** Addresses. */
 export namespace match {
-  export const start: usize = 0;
-  export const end: usize = 0;
+  export let start: usize = 0;
+  export let end: usize = 0;
 }
 
 function cell(cells: usize, index: u32): u32 {

@@ -13,8 +13,8 @@ let stamp: u32 = 0;
 
 export namespace survey {
   /** The bytes covered. None of them is NUL. */
-  export const length: i32 = 0;
-  export const lineCount: i32 = 0;
+  export let length: i32 = 0;
+  export let lineCount: i32 = 0;
 }
 
 /** The position after a newline. They ascend. */
