@@ -41,7 +41,7 @@ interface SystemFiles {
 const SHIPPED = fileURLToPath(new URL('../../rules', import.meta.url));
 
 /** Reads to the end, not to a size, so that a pipe serves too. */
-function readRuleFile(path: string): Buffer {
+export function readRuleFile(path: string): Buffer {
   const bytes = Buffer.allocUnsafe(RULE_FILE_BYTES + 1);
   let length = 0;
   let file: number | undefined;

@@ -1,3 +1,7 @@
+import type { AudioTags } from '../facts/audio.js';
+import type { DateSource } from '../facts/date-taken.js';
+import type { Exif, Gps } from '../facts/exif/exif.js';
+import type { Download } from '../facts/zone-identifier.js';
 import type { Integrity } from '../fs/layout.js';
 import type { ExportResult, RunResult } from './action-results.js';
 
@@ -13,6 +17,23 @@ export type Origin = 'directory' | 'orphan' | 'journal' | 'carved' | 'container'
 
 /** Why a file has no category although categories were asked for and it is not a known file. */
 export type SkipReason = 'empty' | 'small' | 'link' | 'sparse' | 'no-content' | 'ignored';
+
+/** A case rule or set that matched, with the metadata that the rule names and the file has. */
+export interface RuleHit {
+  rule: string;
+  /** The named groups of its regular expressions. */
+  groups?: Record<string, string>;
+  /** Those of its texts and regular expressions that the content holds. */
+  found?: string[];
+  exif?: Exif['tags'];
+  gps?: Gps;
+  audio?: AudioTags;
+  dateTaken?: string;
+  dateTakenSource?: DateSource;
+  download?: Download;
+  /** Why some of the metadata could not be read. */
+  note?: string;
+}
 
 /** One file or data stream. docs/records.md describes each field. */
 export interface FileRecord {
@@ -41,6 +62,9 @@ export interface FileRecord {
   tags: string[];
   times: FileTimes;
   linkTarget?: string;
+  duplicateOf?: { path: string; volumeOffset: number; address: string };
+  undecided?: { rule: string; reason: string }[];
+  hits?: RuleHit[];
   savedAs?: string;
   exports?: ExportResult[];
   runs?: RunResult[];

@@ -56,11 +56,12 @@ export class DirectorySets {
       enclosures = this.byFolder.get(path.slice(0, end));
       if (enclosures === undefined) unseen.push(path.slice(0, end));
     }
-    return unseen.reduceRight((outer, directory) => {
-      const more = this.hitsOf(directory).filter((rule) => !outer.some((other) => other.rule === rule));
-      const all = more.length === 0 ? outer : [...outer, ...more.map((rule) => ({ rule, directory }))];
+    let all = enclosures ?? OUTSIDE;
+    for (const directory of unseen.reverse()) {
+      const more = this.hitsOf(directory).filter((rule) => !all.some((outer) => outer.rule === rule));
+      if (more.length > 0) all = all.concat(more.map((rule) => ({ rule, directory })));
       this.byFolder.set(directory, all);
-      return all;
-    }, enclosures ?? OUTSIDE);
+    }
+    return all;
   }
 }

@@ -46,7 +46,7 @@ class EarlySubject extends Subject {
     const { verdict, file } = this;
     if (name === 'size') return file.size;
     if (name === 'empty') return file.size === 0;
-    if (name === 'known') return this.hasHashSets ? NOT_YET : null;
+    if (name === 'known' || name === 'listedAs') return this.hasHashSets ? NOT_YET : null;
     if (!verdict) return NOT_YET;
     if (name === 'description' || name === 'mime') return verdict[name];
     if (name === 'mismatch')

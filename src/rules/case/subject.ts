@@ -17,7 +17,7 @@ export class Incomplete {
 
 type Lookup<Value> = Fact<Value> | Unknown;
 
-function valueOf(fact: Lookup<unknown>): unknown {
+function answerOf(fact: Lookup<unknown>): unknown {
   if (fact instanceof Unknown) return fact;
   if (fact.state === 'none') return null;
   if (fact.state === 'unreadable') return new Unknown(fact.reason);
@@ -65,15 +65,15 @@ export abstract class Subject {
       case 'created':
         return file.times[name] ?? this.missingTime();
       case 'download':
-        return valueOf(file.download ?? NONE);
+        return answerOf(file.download ?? NONE);
       case 'exif':
       case 'gps':
-        return valueOf(this.ofExif(name));
+        return answerOf(this.ofExif(name));
       case 'dateTaken':
       case 'dateTakenSource':
-        return valueOf(this.ofDate(name === 'dateTaken' ? 'date' : 'source', rule));
+        return answerOf(this.ofDate(name === 'dateTaken' ? 'date' : 'source', rule));
       default:
-        return name === 'audio' || name.includes(':') ? valueOf(this.read(name)) : this.judged(name);
+        return name === 'audio' || name.includes(':') ? answerOf(this.read(name)) : this.judged(name);
     }
   }
 

@@ -33,12 +33,13 @@ function matches(field: string, kind: PatternKind, ...texts: string[]): Conditio
   return { type: 'text', field, patterns: texts.map((text) => ({ kind, text, caseSensitive: false })) };
 }
 
-const KNOWN: Condition = { type: 'present', field: 'known' };
+/** Not the field `known`: to a set, a file that could not be hashed is an unknown file, and no doubt. */
+const KNOWN: Condition = { type: 'present', field: 'listedAs' };
 /** By the value of `ignoreKnown`. */
 const SKIPPED: readonly Condition[] = [
   KNOWN,
-  matches('known', 'exact', 'exclude', 'nsrl'),
-  matches('known', 'exact', 'alert'),
+  matches('listedAs', 'exact', 'exclude', 'nsrl'),
+  matches('listedAs', 'exact', 'alert'),
   { type: 'not', of: KNOWN },
 ];
 
