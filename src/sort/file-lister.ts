@@ -3,7 +3,7 @@ import type { Layout } from '../fs/layout.js';
 import type { FileSystem, JournalFile, Metadata, Stream } from '../fs/model.js';
 import { storedRanges } from '../fs/rival-claims.js';
 import { type Entry, isDirectory, isDot, isReallocated } from '../fs/tree.js';
-import type { Carved } from '../recover/carve/free-space.js';
+import type { Carved, SearchMark } from '../recover/carve/free-space.js';
 import { carvedFile, journalFile, type ListedFile, namedFile } from './listed-file.js';
 import type { SkipReason } from './record.js';
 import { type Selected, Selector } from './selection.js';
@@ -17,6 +17,8 @@ export interface Batch {
   /** Names that get no record: directories, devices, and names whose metadata is gone. */
   nonFiles: number;
   reallocated: number;
+  /** Where the search of free space stands after this batch, and how many batches came before that search. */
+  search?: { mark: SearchMark; batchesBefore: number };
 }
 
 export interface ListingOptions {
@@ -27,6 +29,8 @@ export interface ListingOptions {
   journal: boolean;
   carve: boolean;
   expand: boolean;
+  /** On resuming: the free space before this was searched. */
+  searchFrom?: SearchMark;
 }
 
 /** Decides which names get a record and which content is read, and adds them to a batch. */

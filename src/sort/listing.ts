@@ -26,12 +26,14 @@ export async function* listBatches(
   const lister = new FileLister(fs, options);
   let batch = emptyBatch();
   let entries = 0;
+  let batches = 0;
   let limit = FIRST_BATCH_ENTRIES;
   const isFull = (): boolean => ++entries >= limit || batch.bytes >= BATCH_BYTES;
   const take = (): Batch => {
     const taken = batch;
     batch = emptyBatch();
     entries = 0;
+    batches++;
     limit = Math.min(limit * 2, BATCH_ENTRIES);
     return taken;
   };
@@ -48,9 +50,14 @@ export async function* listBatches(
   yield take();
   if (!options.carve || volume.size === 0) return;
   const { carveVolume } = await import('../recover/carve/free-space.js');
-  for (const found of carveVolume(fs, volume, lister.recoveredRanges, warn)) {
-    if ('scanned' in found) batch.scanned += found.scanned;
-    else lister.addCarved(found, batch);
+  const batchesBefore = batches;
+  // So that batches are cut at the same places from whichever mark the search starts.
+  limit = BATCH_ENTRIES;
+  for (const found of carveVolume(fs, volume, lister.recoveredRanges, warn, options.searchFrom)) {
+    if ('scanned' in found) {
+      batch.scanned += found.scanned;
+      batch.search = { mark: found.mark, batchesBefore };
+    } else lister.addCarved(found, batch);
     if (isFull() || batch.scanned > 0) yield take();
   }
   yield take();
