@@ -1,9 +1,10 @@
-import { liesIn, realPath } from '../base/paths.js';
-import { defaultIndexDirectory } from '../hashset/index-location.js';
-import { OutputDirectory, type ReportSettings } from '../report/output-directory.js';
+import { existsSync } from 'node:fs';
+import { DirectoryLock } from '../report/directory-lock.js';
+import type { ReportSettings } from '../report/output-directory.js';
+import { checkDestination } from '../report/output-plan.js';
+import { DirectoryRun, type RunRequest } from '../resume/directory-run.js';
 import type { SortOptions } from '../sort/options.js';
-import { Pipeline } from '../sort/pipeline.js';
-import { emptySummary, type Summary } from '../sort/summary.js';
+import type { Summary } from '../sort/summary.js';
 import { locateSource, type Source, sourcePaths } from '../threads/source.js';
 
 export interface DirectoryOptions extends SortOptions, ReportSettings {}
@@ -12,28 +13,44 @@ export interface DirectoryOptions extends SortOptions, ReportSettings {}
 export async function sortToDirectory(
   source: Source,
   directory: string,
-  options: DirectoryOptions = {},
+  given: DirectoryOptions = {},
 ): Promise<Summary> {
-  const summary = emptySummary();
-  const located = locateSource(source, options.imageType);
-  const evidence = sourcePaths(located);
-  const output = new OutputDirectory(directory, options, summary, evidence);
-  // An index is not written into a folder that is being sorted, as the cache would be when that is a home or the root.
-  const indexes = realPath(options.indexDirectory ?? defaultIndexDirectory());
-  const mayWrite = !evidence.some((path) => liesIn(realPath(path), indexes));
-  const pipeline = new Pipeline(located, options, summary);
+  given.signal?.throwIfAborted();
+  const located = locateSource(source, given.imageType);
+  checkDestination(directory, sourcePaths(located));
+  const stopper = new AbortController();
+  const abort = (): void => stopper.abort(given.signal?.reason);
+  const options = { ...given, signal: stopper.signal };
+  const lock = new DirectoryLock(directory, options, (loss) => stopper.abort(loss));
+  const request = { source: located, directory, options, stopper, lock };
+  given.signal?.addEventListener('abort', abort);
   try {
-    await pipeline.prepare({ mayWrite, spoolDirectory: output.spoolDirectory });
-    await output.begin(pipeline.warn);
-    for await (const results of pipeline.results()) output.add(results);
-    await output.finish();
-    return summary;
-  } catch (error) {
-    // The threads must have stopped writing before the spool is removed.
-    await pipeline.close();
-    output.abandon(error);
-    throw error;
+    return await (options.resume ? resume(request) : start(request));
   } finally {
-    await pipeline.close();
+    given.signal?.removeEventListener('abort', abort);
+    lock.release();
+  }
+}
+
+/** A directory that does not exist yet is made, and locked, only once nothing can refuse the run. */
+async function lockIfThere({ directory, lock }: RunRequest): Promise<void> {
+  if (!lock.isAcquired && existsSync(directory)) await lock.acquire();
+}
+
+async function start(request: RunRequest): Promise<Summary> {
+  await lockIfThere(request);
+  return new DirectoryRun(request).run();
+}
+
+async function resume(request: RunRequest): Promise<Summary> {
+  const { source, directory, options } = request;
+  const { holdsCompleteRun, Refusal, Resumption } = await import('../resume/resumption.js');
+  if (!holdsCompleteRun(directory)) await lockIfThere(request);
+  try {
+    return await new DirectoryRun(request, await Resumption.open(directory, source.name, options)).run();
+  } catch (error) {
+    if (!(error instanceof Refusal && options.force)) throw error;
+    options.onNotice?.(`${error.message}; it is replaced`);
+    return start(request);
   }
 }

@@ -3,7 +3,7 @@ import { errnoOf, systemError } from '../base/errors.js';
 import { escapeText } from '../base/escape.js';
 import type { Warn } from '../base/warning.js';
 
-const STDOUT = 1;
+export const STDOUT = 1;
 const STDERR = 2;
 const FLUSH_AT = 64 * 1024;
 const READER_GONE = new Set(['EPIPE', 'ECONNRESET']);
@@ -14,6 +14,11 @@ export class EarlyExit extends Error {
   constructor(readonly status: number) {
     super('early exit');
   }
+}
+
+export function writeFailure(error: unknown): Error {
+  if (READER_GONE.has(errnoOf(error) ?? '')) return new EarlyExit(0);
+  return systemError('output', 'write to standard output', error);
 }
 
 // Blocking is the back-pressure: while a slow reader holds this up, nothing more is produced.
@@ -52,8 +57,7 @@ export class Output {
     try {
       writeAll(STDOUT, bytes);
     } catch (error) {
-      if (READER_GONE.has(errnoOf(error) ?? '')) throw new EarlyExit(0);
-      throw systemError('output', 'write to standard output', error);
+      throw writeFailure(error);
     }
   }
 }

@@ -20,18 +20,29 @@ function durationText(seconds: number): string {
 
 /** One redrawn line on standard error, with rate and time left. Silent unless that is a terminal. */
 export class ProgressLine {
-  private readonly started = performance.now();
+  private started = performance.now();
+  private phase: string | undefined;
+  private doneAtStart = 0;
   private drawnAt = this.started;
   private visible = false;
 
   constructor(readonly enabled: boolean = isatty(2) && process.env.TERM !== 'dumb') {}
+
+  /** The rate counts from the start of a phase, so that what was done before it, as by an earlier run, is left out. */
+  beginPhase(phase: string, done: number): void {
+    if (phase === this.phase) return;
+    this.phase = phase;
+    this.started = performance.now();
+    this.drawnAt = this.started;
+    this.doneAtStart = done;
+  }
 
   /** `done` and `total` are bytes. `total` is null while it is unknown. */
   update(label: string, done: number, total: number | null): void {
     const now = performance.now();
     if (!this.enabled || now - this.drawnAt < REDRAW_MS) return;
     this.drawnAt = now;
-    const rate = done / ((now - this.started) / 1000);
+    const rate = (done - this.doneAtStart) / ((now - this.started) / 1000);
     const parts = [byteText(done), `${byteText(rate)}/s`];
     if (total !== null && total > 0) {
       const share = Math.min(1, done / total);

@@ -3,6 +3,7 @@ import { escapeText } from '../base/escape.js';
 import { verificationLines } from '../report/text-summary.js';
 import type { Progress } from '../sort/options.js';
 import type { Summary } from '../sort/summary.js';
+import { interruptible } from './interrupt.js';
 import { print, printDiagnostic } from './output.js';
 import { ProgressLine } from './progress.js';
 import { parseSortRequest } from './sort-flags.js';
@@ -15,19 +16,23 @@ export async function run(args: string[]): Promise<number> {
     progress.clear();
     printDiagnostic(`warning: ${message}`);
   };
+  options.onNotice = (message) => {
+    progress.clear();
+    printDiagnostic(message);
+  };
 
-  let summary: Summary;
-  try {
+  const sort = async (signal: AbortSignal): Promise<Summary> => {
     if (directory === null) {
       const { listSort } = await import('./sort-listing.js');
-      summary = await listSort(images, format, options, isatty(1) ? () => progress.clear() : () => {});
-    } else {
-      const { sortToDirectory } = await import('../api/sort-to-directory.js');
-      summary = await sortToDirectory(images, directory, options);
+      return listSort(images, format, { ...options, signal }, isatty(1) ? () => progress.clear() : () => {});
     }
-  } finally {
-    progress.clear();
-  }
+    const { sortToDirectory } = await import('../api/sort-to-directory.js');
+    return sortToDirectory(images, directory, { ...options, signal });
+  };
+  const summary = await interruptible(sort, ({ message }) => {
+    const advice = directory === null ? 'the listing is not complete' : 'the same command with --resume goes on';
+    options.onNotice?.(`${message}; ${advice}`);
+  }).finally(() => progress.clear());
 
   if (verbose) for (const line of factLines(summary)) printDiagnostic(line);
   if (summary.verification && directory === null && format !== 'text') {
@@ -43,6 +48,7 @@ export async function run(args: string[]): Promise<number> {
 
 function showProgress(line: ProgressLine, { phase, files, bytesDone, bytesTotal }: Progress): void {
   const labels: Record<string, string> = { 'hash-sets': 'hash sets', resume: 'catching up', verify: 'verifying' };
+  line.beginPhase(phase, bytesDone);
   line.update(labels[phase] ?? `${files} files`, bytesDone, bytesTotal);
 }
 

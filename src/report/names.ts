@@ -14,3 +14,9 @@ export const EXPORTS_FILE = 'exports.log';
 /** The directories that are hits of Interesting Files sets. */
 export const DIRECTORIES_FILE = 'directories.jsonl';
 export const SPOOL_FOLDER = '.sorter-spool';
+export const CHECKPOINT_FOLDER = '.sorter-checkpoint';
+export const LOCK_PREFIX = '.sorter-lock.';
+/** What run.json is called while --force removes its run. */
+export const REPLACED_RUN_FILE = '.sorter-replaced';
+/** Follows a report's name until it is whole. */
+export const PARTIAL = '.partial';

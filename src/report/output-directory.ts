@@ -1,28 +1,20 @@
-import { existsSync, lstatSync, mkdirSync, rmSync, statSync } from 'node:fs';
+import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { messageOf, SorterError, systemError } from '../base/errors.js';
-import { jsonLine } from '../base/escape.js';
-import { liesIn, realPath } from '../base/paths.js';
+import { messageOf } from '../base/errors.js';
 import type { Warn } from '../base/warning.js';
 import type { Result } from '../sort/assembler.js';
 import type { SortOptions } from '../sort/options.js';
 import type { FileRecord } from '../sort/record.js';
-import { isKnownGood } from '../sort/record-builder.js';
 import type { Summary } from '../sort/summary.js';
-import { csvHeader, csvRows } from './csv.js';
-import { holdsEarlierRun, removeEarlierRun } from './earlier-run.js';
 import { HtmlPass } from './html-pass.js';
-import { CSV_FILE, INTEGRITY_FILE, RECORDS_FILE, RUN_FILE, SPOOL_FOLDER, SUMMARY_FILE } from './names.js';
-import { ReportFile, writing } from './report-file.js';
-import { writeRunFile } from './run-file.js';
+import { PARTIAL, RECORDS_FILE, RUN_FILE, SPOOL_FOLDER, SUMMARY_FILE } from './names.js';
+import { type OutputPlan, refuseObstacles } from './output-plan.js';
+import { RecordReports, recordReportNames } from './record-reports.js';
+import { replaceFile, writing } from './report-file.js';
+import { type ReportLengths, ReportSet } from './report-set.js';
+import { type RunHistory, writeRunFile } from './run-file.js';
 import { SavedFiles } from './saved-files.js';
-import { TextEntries } from './text-entries.js';
 import { summaryText } from './text-summary.js';
-
-const FIXED_REPORTS = [
-  ...['mismatch', 'alert', 'exclude', 'mismatch_exclude'].map((name) => `${name}.txt`),
-  ...[INTEGRITY_FILE, RECORDS_FILE, CSV_FILE, SUMMARY_FILE, RUN_FILE],
-];
 
 export interface ReportSettings {
   /** `-s`: save each categorised file's content. */
@@ -35,186 +27,158 @@ export interface ReportSettings {
   html?: boolean;
   /** Templates in this directory replace the shipped ones of the same name. */
   templateDirectory?: string;
-  /** Replace an earlier run's results. */
+  /** Replace an earlier run's results. With `resume`, only those of a run that cannot be resumed. */
   force?: boolean;
   /** Go on with the interrupted run in the directory. */
   resume?: boolean;
+  /** Hears what is no part of the results: where a run is resumed, and that it waits for a lock. */
+  onNotice?: (message: string) => void;
   /** What run.json records as the run's arguments. */
   commandLine?: readonly string[];
 }
 
-/** Everything that `-d` writes. Nothing is touched before `begin`. */
+type Options = SortOptions & ReportSettings;
+
+/** Each run has a folder of its own, so that the threads of one that lost its lock cannot touch the next one's. */
+export function spoolDirectoryOf(path: string, options: Options, token: string): string | null {
+  return (options.save ?? options.select !== undefined) ? join(path, SPOOL_FOLDER, token) : null;
+}
+
+/** Writes everything that `-d` gives, for a run that has been prepared. Nothing is touched before `begin`. */
 export class OutputDirectory {
-  readonly spoolDirectory: string | null;
-  private readonly started = new Date();
-  private readonly files = new Map<string, ReportFile>();
-  private html: HtmlPass | undefined;
-  private unlistedData = 0;
-  private writers: { entries: TextEntries; saved: SavedFiles | null } | undefined;
+  readonly plan: OutputPlan;
+  readonly reports: ReportSet;
+  private readonly records: RecordReports;
+  private readonly saved: SavedFiles | null;
+  private history: RunHistory | undefined;
 
-  constructor(
+  private constructor(
     private readonly path: string,
-    private readonly options: SortOptions & ReportSettings,
+    private readonly options: Options,
     private readonly summary: Summary,
-    private readonly evidencePaths: readonly string[],
+    private readonly spoolDirectory: string | null,
+    private readonly html: HtmlPass | undefined,
   ) {
-    this.spoolDirectory = (options.save ?? options.select !== undefined) ? join(path, SPOOL_FOLDER) : null;
-    if (path === '') throw new SorterError('usage', 'the output directory has an empty name');
-    if (existsSync(path) && !statSync(path).isDirectory())
-      throw new SorterError('output', `${path} is not a directory`);
-    const source = evidencePaths.find((evidence) => liesIn(realPath(evidence), realPath(path)));
-    if (source !== undefined) {
-      throw new SorterError('usage', `${path} is inside the source, ${source}; nothing is written to evidence`);
-    }
-    if (holdsEarlierRun(path) && !options.force) {
-      throw new SorterError(
-        'output',
-        `${path} holds an earlier run's results; choose another directory, or add --force`,
-      );
-    }
-  }
-
-  async begin(warn: Warn): Promise<void> {
-    const { path, summary, spoolDirectory } = this;
-    if (this.options.html)
-      this.html = await HtmlPass.prepare(path, summary, { ...this.options, save: spoolDirectory !== null, warn });
-    try {
-      mkdirSync(path, { recursive: true });
-    } catch (error) {
-      throw systemError('output', `create ${path}`, error);
-    }
     const categories = Object.keys(summary.counts.categories);
-    const evidence = this.evidencePaths.map(realPath);
-    if (this.options.force && holdsEarlierRun(path)) removeEarlierRun(path, evidence);
-    const reports = [...categories.map((name) => `${name}.txt`), ...FIXED_REPORTS, ...(this.html?.files ?? [])];
-    const saved = spoolDirectory === null ? null : new SavedFiles(path, summary, this.options.select !== undefined);
-    const folders = [...categories, 'unknown', 'alert', 'exclude'];
-    const isEvidence = (folder: string): boolean => evidence.includes(realPath(join(path, folder)));
-    const taken = saved === null ? undefined : folders.find(isEvidence);
-    if (taken !== undefined) {
-      throw new SorterError(
-        'usage',
-        `files would be saved in the source, ${join(path, taken)}; choose another directory`,
-      );
-    }
-    const obstacle = writing(
-      path,
-      () =>
-        [...reports, ...this.ownFolders, SPOOL_FOLDER]
-          .map((name) => join(path, name))
-          .find((file) => lstatSync(file, { throwIfNoEntry: false })) ?? saved?.firstObstacle(folders),
-    );
-    if (obstacle !== undefined) {
-      throw new SorterError(
-        'output',
-        `${obstacle} is in the way and is no run's result; move it or choose another directory`,
-      );
-    }
-    writeRunFile(path, summary, {
-      started: this.started,
-      finished: null,
-      options: this.options,
-      reports,
-      folders: this.ownFolders,
-    });
-    this.writers = { entries: new TextEntries(summary, this.options.mountPoint), saved };
-    if (spoolDirectory !== null) writing(spoolDirectory, () => mkdirSync(spoolDirectory));
-    this.file(RECORDS_FILE).flush();
-    this.file(CSV_FILE).write(csvHeader());
+    this.plan = {
+      reports: [...recordReportNames(categories), SUMMARY_FILE, RUN_FILE, ...(html?.files ?? [])],
+      folders: html?.folders ?? [],
+      savedFolders: spoolDirectory === null ? [] : [...categories, 'unknown', 'alert', 'exclude'],
+    };
+    this.reports = new ReportSet(path);
+    this.records = new RecordReports(this.reports, summary, options);
+    this.saved = spoolDirectory === null ? null : new SavedFiles(path, summary, options.select !== undefined);
   }
 
-  add(results: readonly Result[]): void {
-    if (this.writers === undefined) throw new Error('the output directory was not begun');
-    const { entries, saved } = this.writers;
-    const records = this.file(RECORDS_FILE);
-    for (const result of results) {
-      saved?.name(result);
-      records.write(`${jsonLine(result.record)}\n`);
-      this.addToTextReports(result.record, entries);
-    }
-    this.file(CSV_FILE).write(csvRows(results.map(({ record }) => record)));
+  static async prepare(
+    path: string,
+    options: Options,
+    summary: Summary,
+    spoolDirectory: string | null,
+    warn: Warn,
+  ): Promise<OutputDirectory> {
+    const save = spoolDirectory !== null;
+    const html = options.html ? await HtmlPass.prepare(path, summary, { ...options, save, warn }) : undefined;
+    return new OutputDirectory(path, options, summary, spoolDirectory, html);
+  }
+
+  /** Takes in one record of the interrupted run. */
+  recall(record: FileRecord): void {
+    this.records.recall(record);
+  }
+
+  /** `kept` is the reports of an interrupted run to go on with. */
+  async begin(history: RunHistory, kept: ReportLengths | undefined): Promise<void> {
+    const { path, summary, options, plan, spoolDirectory } = this;
+    if (history.resumed.length === 0) refuseObstacles(path, plan, this.saved);
+    writeRunFile(path, summary, { history, finished: null, options, ...plan });
+    this.history = history;
+    if (spoolDirectory !== null) writing(spoolDirectory, () => mkdirSync(spoolDirectory, { recursive: true }));
+    if (kept === undefined) this.records.begin();
+    else this.reports.reopen(kept);
+  }
+
+  async add(results: readonly Result[]): Promise<void> {
+    const { saved } = this;
+    if (saved !== null) for (const result of results) saved.name(result);
+    this.records.add(results.map(({ record }) => record));
     if (saved === null) return;
     // Records go first, so that even a killed run leaves no saved file that --force would not find.
-    records.flush();
+    this.reports.file(RECORDS_FILE).flush();
     for (const result of results) saved.place(result);
   }
 
+  /** Whether all that was added has been written, so that a checkpoint can be taken. */
+  get isDrained(): boolean {
+    return true;
+  }
+
+  async drain(): Promise<void> {}
+
+  /** Everything but the last word, which `complete` has. */
   async finish(): Promise<void> {
-    for (const file of this.files.values()) file.close();
+    this.reports.publish();
     this.removeSpool();
     await this.html?.write();
-    const { counts } = this.summary;
-    const categories = { ...counts.categories, unknown: counts.categories.unknown - this.unlistedData };
-    const reported = { ...this.summary, counts: { ...counts, categories } };
-    this.file(SUMMARY_FILE).write(summaryText(reported, this.options, 'file'));
-    this.file(SUMMARY_FILE).close();
-    this.writeEnding({ ...this.summary, complete: true }, undefined);
-    this.summary.complete = true;
   }
 
-  /** Keeps what was read, and says in run.json why there is no more. The first failure is the one to report. */
-  abandon(error: unknown): void {
-    if (this.writers === undefined) return;
-    const steps = [
-      () => this.removeSpool(),
-      ...[...this.files.values()].map((file) => () => file.close()),
-      () => rmSync(join(this.path, SUMMARY_FILE), { force: true }),
-      () => this.writeEnding(this.summary, messageOf(error)),
-    ];
-    for (const step of steps) {
-      try {
-        step();
-      } catch {
-        // On a full disk these fail too. run.json then still says what it said at the start: not complete.
-      }
-    }
+  /** Whether records can have files of their own. */
+  get writesFiles(): boolean {
+    return this.spoolDirectory !== null;
   }
 
-  private addToTextReports(record: FileRecord, entries: TextEntries): void {
-    const { category } = record;
-    if (record.integrity !== 'intact') this.file(INTEGRITY_FILE).write(entries.integrity(record));
-    if (isKnownGood(record)) {
-      this.file('exclude.txt').write(entries.exclude(record));
-      if (record.mismatch) this.file('mismatch_exclude.txt').write(entries.excludedMismatch(record));
-      return;
-    }
-    if (record.known === 'alert') this.file('alert.txt').write(entries.alert(record));
-    if (record.mismatch) this.file('mismatch.txt').write(entries.mismatch(record));
-    if (category === 'unknown') {
-      // The report is for refining rules, so as in TSK it leaves out what libmagic does not know either.
-      if (record.description === 'data') this.unlistedData++;
-      else if (this.options.unknownReport !== false) this.file('unknown.txt').write(entries.unknown(record));
-    } else if (category !== null) this.file(`${category}.txt`).write(entries.category(record));
+  get written(): string[] {
+    return [...this.reports.names, ...(this.html?.written() ?? [])];
   }
 
-  private file(name: string): ReportFile {
-    let file = this.files.get(name);
-    if (file === undefined) {
-      file = new ReportFile(join(this.path, name));
-      this.files.set(name, file);
-    }
-    return file;
+  /** With `flush`, what this writes is on the disk when it returns. */
+  complete(flush: boolean): void {
+    const { path, summary, options, plan } = this;
+    replaceFile(join(path, SUMMARY_FILE), summaryText(this.records.reportedSummary, options, 'file'), flush);
+    const reports = [...this.written, SUMMARY_FILE, RUN_FILE].sort();
+    const facts = {
+      history: this.history as RunHistory,
+      finished: new Date(),
+      options,
+      reports,
+      folders: plan.folders,
+    };
+    writeRunFile(path, { ...summary, complete: true }, facts, flush);
+    summary.complete = true;
   }
 
-  private get ownFolders(): string[] {
-    return this.html?.folders ?? [];
+  /** Keeps what was read, and says in run.json why there is no more. False if that could not be written. */
+  abandon(error: unknown): boolean {
+    const { path, summary, options, history, plan } = this;
+    if (history === undefined || summary.complete) return true;
+    const pages = [SUMMARY_FILE, SUMMARY_FILE + PARTIAL, ...(this.html?.files ?? [])];
+    return [
+      () => this.reports.flush(),
+      ...pages.map((name) => () => rmSync(join(path, name), { force: true })),
+      () => writeRunFile(path, summary, { history, finished: new Date(), error: messageOf(error), options, ...plan }),
+    ]
+      .map(succeeds)
+      .every(Boolean);
+  }
+
+  /** For after a failure, once the threads have stopped writing. */
+  dropSpool(): void {
+    if (this.history !== undefined) succeeds(() => this.removeSpool());
   }
 
   private removeSpool(): void {
-    const { spoolDirectory } = this;
-    if (spoolDirectory !== null)
-      writing(spoolDirectory, () => rmSync(spoolDirectory, { recursive: true, force: true }));
+    if (this.spoolDirectory === null) return;
+    const spool = join(this.path, SPOOL_FOLDER);
+    writing(spool, () => rmSync(spool, { recursive: true, force: true }));
   }
+}
 
-  private writeEnding(summary: Summary, error: string | undefined): void {
-    const reports = [...this.files.keys(), ...(this.html?.written() ?? []), RUN_FILE].sort();
-    writeRunFile(this.path, summary, {
-      started: this.started,
-      finished: new Date(),
-      error,
-      options: this.options,
-      reports,
-      folders: this.ownFolders,
-    });
+/** On a full disk these steps fail too. run.json then still says what it said at the start: not complete. */
+function succeeds(step: () => void): boolean {
+  try {
+    step();
+    return true;
+  } catch {
+    return false;
   }
 }

@@ -1,5 +1,6 @@
-import { closeSync, openSync, writeFileSync } from 'node:fs';
-import { systemError } from '../base/errors.js';
+import { closeSync, existsSync, openSync, renameSync, rmSync, writeFileSync, writeSync } from 'node:fs';
+import { SorterError, systemError } from '../base/errors.js';
+import { PARTIAL } from './names.js';
 
 const FLUSH_AT = 64 * 1024;
 
@@ -11,35 +12,70 @@ export function writing<Result>(path: string, action: () => Result): Result {
   }
 }
 
-/** A buffered text file that comes into being with its first line, and never replaces another. */
+export function inTheWay(path: string): SorterError {
+  return new SorterError('output', `${path} is in the way and is no run's result; move it or choose another directory`);
+}
+
+/** Replaces a file in one step, so that it is never half written. With `flush`, not even after a power cut. */
+export function replaceFile(path: string, text: string, flush = false): void {
+  const draft = path + PARTIAL;
+  writing(path, () => {
+    try {
+      writeFileSync(draft, text, { flush });
+      renameSync(draft, path);
+    } catch (error) {
+      rmSync(draft, { force: true });
+      throw error;
+    }
+  });
+}
+
+/** A buffered text file that comes into being with its first line, gets its name when whole, and never replaces another. */
 export class ReportFile {
   private file: number | undefined;
   private pending = '';
 
-  constructor(private readonly path: string) {}
+  /** `written` is the length of the file, where an interrupted run began it. */
+  constructor(
+    private readonly path: string,
+    private written?: number,
+  ) {}
+
+  /** The bytes that have left the buffer. */
+  get length(): number {
+    return this.written ?? 0;
+  }
 
   write(text: string): void {
     this.pending += text;
     if (this.pending.length >= FLUSH_AT) this.flush();
   }
 
-  /** Creates the file even if nothing was written. */
+  /** Creates the file even if nothing was written. A flush that failed can be repeated. */
   flush(): void {
-    const text = this.pending;
-    this.pending = '';
-    writing(this.path, () => {
-      this.file ??= openSync(this.path, 'wx');
-      writeFileSync(this.file, text);
+    if (this.pending === '' && this.written !== undefined) return;
+    const bytes = Buffer.from(this.pending);
+    writing(this.path + PARTIAL, () => {
+      this.file ??= openSync(this.path + PARTIAL, this.written === undefined ? 'wx' : 'r+');
+      this.written ??= 0;
+      for (let done = 0; done < bytes.length; ) {
+        done += writeSync(this.file, bytes, done, bytes.length - done, this.written + done);
+      }
+      this.written += bytes.length;
     });
+    this.pending = '';
   }
 
+  /** Does not flush. */
   close(): void {
-    try {
-      if (this.pending !== '') this.flush();
-    } finally {
-      const { file } = this;
-      this.file = undefined;
-      if (file !== undefined) writing(this.path, () => closeSync(file));
-    }
+    const { file } = this;
+    this.file = undefined;
+    if (file !== undefined) writing(this.path + PARTIAL, () => closeSync(file));
+  }
+
+  /** Gives the closed file its name. */
+  publish(): void {
+    if (existsSync(this.path)) throw inTheWay(this.path);
+    writing(this.path, () => renameSync(this.path + PARTIAL, this.path));
   }
 }

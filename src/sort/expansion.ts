@@ -35,7 +35,7 @@ function holderOf(file: ListedFile, { fileSystem }: SortedVolume): Holder | unde
 }
 
 /** It was let through only for the members that are selected in it. */
-function isUnselected({ selectedBy }: ListedFile): boolean {
+export function isUnselected({ selectedBy }: ListedFile): boolean {
   return selectedBy?.length === 0;
 }
 

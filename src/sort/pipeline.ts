@@ -2,24 +2,24 @@
  *   reader thread            examining threads           main thread
  *   walks each volume  --->  read, type and hash  --->   records, in the order of the walk
  */
-import { expected } from '../base/errors.js';
-import type { Warn, Warning } from '../base/warning.js';
+import type { Warn } from '../base/warning.js';
 import { DEFAULT_ENGINE } from '../identify/engine.js';
 import { categoryNames, loadRuleBook } from '../rules/rule-book.js';
 import { describeSource, type LocatedSource, sourceWarnings } from '../threads/source.js';
-import { Assembler, type Result } from './assembler.js';
-import type { Findings, Task } from './examiner.js';
+import { Assembler, type AssemblerState, type Result } from './assembler.js';
+import type { CatchUp } from './catch-up.js';
 import { ExaminerPool } from './examiner-pool.js';
 import { Expansion } from './expansion.js';
-import type { Batch } from './listing.js';
 import { checkSettings, jobCount, type SortOptions } from './options.js';
 import { findVolumes, loadHashSets, neededHashes, platformOf } from './preparation.js';
 import { ProgressMeter } from './progress-meter.js';
 import { readAhead } from './read-ahead.js';
 import { ReaderThread, unattended } from './reader-thread.js';
+import type { FileRecord } from './record.js';
 import { readSelection, type Selected } from './selection.js';
-import type { SortedVolume, Summary } from './summary.js';
-import { Verifier, verificationWarnings } from './verification.js';
+import { type Position, Steps, startOfVolume } from './steps.js';
+import { restoreSummary, type Summary } from './summary.js';
+import { type Verification, Verifier, verificationWarnings } from './verification.js';
 import { warningLog } from './warning-log.js';
 
 // How far the walk may run ahead of the output. It keeps the other threads busy while one reads a large file.
@@ -29,39 +29,48 @@ export interface PipelineOutput {
   /** Whether hash indexes may be written. */
   mayWrite: boolean;
   spoolDirectory: string | null;
+  /** Whether the run may come to be resumed, so that its source has to be known again. */
+  samplesSource?: boolean;
 }
 
-interface Listing {
-  handle: number;
-  cursor: number;
-  warnings: Warning[];
+/** All that another run needs to go on from between two steps, beside the records. It is stored in checkpoints. */
+export interface SortState {
+  position: Position;
+  summary: Summary;
+  assembler?: AssemblerState;
+  /** Whether the warnings that close the listing have been raised. */
+  isListed: boolean;
+  /** Where it ended before the files did. */
+  verification?: Verification;
 }
 
-interface Step {
-  volume: SortedVolume;
-  warnings: Warning[];
-  batch: Batch | null;
-  findings: Promise<Findings[]>;
+/** What a run reads that its summary does not pin down. */
+export interface PreparedInputs {
+  sourceSample: Uint8Array | undefined;
+  selection: readonly Selected[] | undefined;
+  /** The file that each hash set is read from. */
+  hashSetFiles: string[];
 }
 
-/** One run. Call `prepare`, drain `results`, and always `close`. */
+/** One run. Call `prepare`, `catchUp` if it is resumed, drain `results`, and always `close`. */
 export class Pipeline {
   readonly warn: Warn;
   private readonly reader: ReaderThread;
   private readonly pool: ExaminerPool;
   private readonly meter: ProgressMeter;
   private readonly expansion: Expansion | undefined;
+  private prepared: { steps: Steps; assembler: Assembler; selection: Selected[] | undefined } | undefined;
   private verifier: Verifier | undefined;
-  private selection: Selected[] | undefined;
-  private onlyListing: Listing | undefined;
-  private bytesScanned = 0;
-  private nextTaskId = 0;
+  /** Undefined while a step's results are on their way out. */
+  private position: Position | undefined;
+  private isListed: boolean;
   private closing: Error | undefined;
 
   constructor(
     private readonly source: LocatedSource,
     private readonly options: SortOptions,
     private readonly summary: Summary,
+    private readonly resumed?: SortState,
   ) {
     options.signal?.throwIfAborted();
     checkSettings(options);
@@ -70,27 +79,31 @@ export class Pipeline {
     this.reader = new ReaderThread(source);
     this.pool = new ExaminerPool(source, jobCount(options));
     if (options.expand || options.carve) this.expansion = new Expansion(this.pool, options);
+    this.isListed = resumed?.isListed ?? false;
     options.signal?.addEventListener('abort', this.abort);
   }
 
   private readonly abort = (): void => void this.close(this.options.signal?.reason);
 
   /** Everything that can refuse the run happens here, before anything is written. */
-  async prepare(output: PipelineOutput): Promise<void> {
-    const { options, summary, source, warn } = this;
+  async prepare(output: PipelineOutput): Promise<PreparedInputs> {
+    const { options, summary, source, warn, reader, pool, meter, expansion } = this;
     const rules = loadRuleBook({ only: options.onlyRuleFile, extra: options.ruleFiles }, warn);
-    if (options.select !== undefined) this.selection = readSelection(options.select);
+    const selection = options.select === undefined ? undefined : readSelection(options.select);
     for (const warning of sourceWarnings(source)) warn(warning);
-    summary.volumes = await findVolumes(this.reader, options, warn);
+    summary.volumes = await findVolumes(reader, options, warn);
+    const volumes = summary.volumes.filter(({ sorted }) => sorted);
+    const tools = { reader, pool, meter, expansion, throwIfClosed: () => this.throwIfClosed() };
+    const steps = new Steps(tools, volumes, options, selection, this.resumed?.position ?? startOfVolume(0));
     // One volume that cannot be opened is a run that cannot start. Among several, it is damage.
-    if (this.sortedVolumes.length === 1) this.onlyListing = await this.openListing(this.sortedVolumes[0]);
-    summary.source = describeSource(source, await this.reader.call('size'));
+    if (volumes.length === 1) await steps.open(0);
+    summary.source = describeSource(source, await reader.call('size'));
+    const sample = output.samplesSource ? unattended(reader.call('sample')) : undefined;
     const hashSets = await loadHashSets(options, output.mayWrite, warn);
     summary.ruleFiles = rules.files;
     summary.hashSets = hashSets.map((set) => set.summary);
     summary.hashes = neededHashes(options, hashSets);
-    const platforms = this.sortedVolumes.map(platformOf);
-    const names = options.categories === false ? [] : [...categoryNames(rules, platforms), 'unknown'];
+    const names = options.categories === false ? [] : [...categoryNames(rules, volumes.map(platformOf)), 'unknown'];
     summary.counts.categories = Object.fromEntries(names.sort().map((name) => [name, 0]));
     const engine = options.engine ?? DEFAULT_ENGINE;
     const spool =
@@ -98,11 +111,11 @@ export class Pipeline {
         ? null
         : {
             directory: output.spoolDirectory,
-            everything: this.selection !== undefined || hashSets.some((set) => set.summary.role === 'alert'),
+            everything: selection !== undefined || hashSets.some((set) => set.summary.role === 'alert'),
           };
     const mayHaveBadRanges = 'spec' in source && source.spec.mayHaveBadRanges === true;
     const { expand = false, carve = false } = options;
-    const version = await this.pool.start({
+    const version = await pool.start({
       engine,
       rules,
       hashes: summary.hashes,
@@ -113,31 +126,71 @@ export class Pipeline {
       carve,
     });
     summary.engine = { name: engine, version };
+    this.prepared = { steps, assembler: new Assembler(summary, options, warn), selection };
     this.throwIfClosed();
-    if (options.verify || options.expectedDigests?.length)
+    if ((options.verify || options.expectedDigests?.length) && this.earlierVerification === undefined)
       this.verifier = new Verifier(source, options.expectedDigests ?? []);
+    return { sourceSample: await sample, selection, hashSetFiles: hashSets.map(({ request }) => request.path) };
   }
 
-  async *results(): AsyncGenerator<Result[]> {
+  /** Brings the run to where the interrupted one stood. `check` holds that run's records. */
+  async catchUp(
+    check: CatchUp,
+    progress: () => { files: number; bytesDone: number; bytesTotal: number },
+  ): Promise<void> {
+    const endProgress = this.meter.follow(() => ({ phase: 'resume', ...progress() }));
+    await this.parts.steps.catchUp(check);
+    endProgress();
+  }
+
+  /** Takes in one record of the interrupted run. */
+  recall(_record: FileRecord): void {}
+
+  /** Takes over the counts and warnings of the interrupted run. */
+  restore({ summary, assembler }: SortState): void {
+    restoreSummary(this.summary, summary, this.warn);
+    if (assembler !== undefined) this.parts.assembler.restoreState(assembler);
+  }
+
+  /** Undefined in the middle of a step. It shares objects with the run, so store it at once. */
+  state(): SortState | undefined {
+    const { position, summary, isListed } = this;
+    if (position === undefined) return undefined;
+    const verification = this.verifier?.finished ?? this.earlierVerification;
+    return { position, summary, assembler: this.parts.assembler.saveState(), isListed, verification };
+  }
+
+  /** `betweenSteps` is called whenever all results so far have been taken. */
+  async *results(betweenSteps?: () => Promise<void>): AsyncGenerator<Result[]> {
     const { summary, meter, pool } = this;
-    const assembler = new Assembler(summary, this.options, this.warn);
+    const { steps, assembler, selection } = this.parts;
     const endProgress = meter.follow(() => ({
       phase: 'files',
       files: summary.counts.records,
-      bytesDone: pool.bytesDone + this.bytesScanned,
+      bytesDone: pool.bytesDone + steps.bytesPassed,
       bytesTotal: meter.bytesTotal,
     }));
-    for await (const step of readAhead(this.steps(), ({ batch }) => 1 + (batch?.files.length ?? 0), FILES_AHEAD)) {
+    let position = this.resumed?.position ?? startOfVolume(0);
+    this.position = position;
+    for await (const step of readAhead(steps, ({ batch }) => 1 + (batch?.files.length ?? 0), FILES_AHEAD)) {
       const findings = await step.findings;
       this.throwIfClosed();
+      this.position = undefined;
       for (const warning of step.warnings) assembler.warnAbout(step.volume)(warning);
-      if (step.batch === null) continue;
-      if (this.expansion === undefined) yield assembler.assemble(step.volume, step.batch, findings);
-      else yield* this.expansion.assemble(assembler, step.volume, step.batch, findings);
+      if (step.batch !== null) {
+        if (this.expansion === undefined) yield assembler.assemble(step.volume, step.batch, findings);
+        else yield* this.expansion.assemble(assembler, step.volume, step.batch, findings);
+      }
+      position = step.after;
+      this.position = position;
+      await betweenSteps?.();
     }
-    assembler.finish(this.selection);
+    this.position = undefined;
+    if (!this.isListed) assembler.finish(selection);
+    this.isListed = true;
+    this.position = position;
     endProgress();
-    if (this.verifier !== undefined) await this.awaitVerification(this.verifier);
+    if (summary.verification === undefined) await this.awaitVerification();
     this.throwIfClosed();
   }
 
@@ -152,83 +205,26 @@ export class Pipeline {
     if (this.closing !== undefined) throw this.closing;
   }
 
-  private get sortedVolumes(): SortedVolume[] {
-    return this.summary.volumes.filter(({ sorted }) => sorted);
+  private get parts(): NonNullable<Pipeline['prepared']> {
+    if (this.prepared === undefined) throw new Error('the pipeline was not prepared');
+    return this.prepared;
   }
 
-  private async awaitVerification(verifier: Verifier): Promise<void> {
-    const endProgress = this.meter.follow(() => ({
-      phase: 'verify',
-      files: this.summary.counts.records,
-      ...verifier.progress,
-    }));
-    this.summary.verification = await verifier.result();
-    endProgress();
-    for (const warning of verificationWarnings(this.summary.verification)) this.warn(warning);
+  private get earlierVerification(): Verification | undefined {
+    return this.resumed?.summary.verification ?? this.resumed?.verification;
   }
 
-  private async *steps(): AsyncGenerator<Step> {
-    const volumes = this.sortedVolumes;
-    for (const volume of volumes) this.meter.expect(volume, volume.size / 2);
-    for (const volume of volumes) {
-      try {
-        yield* this.volumeSteps(volume);
-      } catch (error) {
-        this.throwIfClosed();
-        yield notice(volume, [
-          { message: `the file system cannot be read to its end: ${expected(error).message}`, damage: true },
-        ]);
-      }
+  private async awaitVerification(): Promise<void> {
+    const { verifier, summary } = this;
+    let verification = this.earlierVerification;
+    if (verifier !== undefined) {
+      const files = summary.counts.records;
+      const endProgress = this.meter.follow(() => ({ phase: 'verify', files, ...verifier.progress }));
+      verification = await verifier.result();
+      endProgress();
     }
+    if (verification === undefined) return;
+    summary.verification = verification;
+    for (const warning of verificationWarnings(verification)) this.warn(warning);
   }
-
-  private async openListing(volume: SortedVolume): Promise<Listing> {
-    const {
-      timeZone,
-      codePage,
-      startAddress,
-      minimumSize = 0,
-      journal = true,
-      carve = false,
-      expand = false,
-    } = this.options;
-    const { value, warnings } = await this.reader.call('mount', volume, { timeZone, codePage });
-    volume.label = value.label;
-    const listing = {
-      startAddress,
-      minimumSize,
-      journal,
-      carve,
-      expand,
-      selection: this.selection,
-      volumeOffset: volume.offset,
-    };
-    return { handle: value.handle, cursor: await this.reader.call('listFiles', value.handle, listing), warnings };
-  }
-
-  private async *volumeSteps(volume: SortedVolume): AsyncGenerator<Step> {
-    const { reader, meter } = this;
-    const { handle, cursor, warnings: early } = this.onlyListing ?? (await this.openListing(volume));
-    yield notice(volume, early);
-    const usage = meter.isWatched ? await reader.call('estimateUsage', handle) : 0;
-    const estimate = this.options.carve ? volume.size : usage;
-    let bytesListed = 0;
-    for await (const { value: batch, warnings } of reader.replies<Batch>(cursor)) {
-      bytesListed += batch === null ? 0 : batch.bytes + batch.scanned;
-      this.bytesScanned += batch?.scanned ?? 0;
-      meter.expect(volume, batch === null ? bytesListed : Math.max(estimate, bytesListed));
-      const tasks: Task[] = [];
-      for (const { runs, size } of batch?.files ?? []) {
-        if (runs !== null) tasks.push({ id: this.nextTaskId++, size, runs });
-      }
-      const assignment = { volume: { offset: volume.offset, size: volume.size }, platform: platformOf(volume), tasks };
-      if (batch !== null) this.expansion?.prepare(volume, batch, assignment);
-      yield { volume, warnings, batch, findings: unattended(this.pool.examine(assignment)) };
-    }
-    await reader.call('release', handle);
-  }
-}
-
-function notice(volume: SortedVolume, warnings: Warning[]): Step {
-  return { volume, warnings, batch: null, findings: Promise.resolve([]) };
 }

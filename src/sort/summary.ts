@@ -1,5 +1,5 @@
 import type { Algorithm } from '../base/digests.js';
-import type { Warning } from '../base/warning.js';
+import type { Warn, Warning } from '../base/warning.js';
 import type { Volume } from '../fs/discovery.js';
 import type { Integrity } from '../fs/layout.js';
 import type { HashSetSummary } from '../hashset/prepare.js';
@@ -112,4 +112,15 @@ export function countRecord(counts: Counts, record: FileRecord): void {
   if (isKnownGood(record)) counts.excluded++;
   if (record.mismatch) counts[isKnownGood(record) ? 'excludedMismatches' : 'mismatches']++;
   if (record.category !== null) counts.categories[record.category]++;
+}
+
+/** Takes over the summary of an interrupted run, whose warnings are raised again. `summary` has been prepared. */
+export function restoreSummary(summary: Summary, earlier: Summary, warn: Warn): void {
+  for (const warning of earlier.warnings) warn(warning);
+  const messages = new Set(earlier.warnings.map(({ message }) => message));
+  const warnings = [...earlier.warnings, ...summary.warnings.filter(({ message }) => !messages.has(message))];
+  // The volumes are in use, and the rule files were found anew, perhaps in another installation.
+  const { volumes, ruleFiles } = summary;
+  for (const [index, volume] of volumes.entries()) volume.label = earlier.volumes[index].label;
+  Object.assign(summary, earlier, { volumes, ruleFiles, warnings, damaged: summary.damaged || earlier.damaged });
 }

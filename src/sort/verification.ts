@@ -26,6 +26,8 @@ export function algorithmOf(digest: string): Algorithm {
 
 /** Hashes the source in a thread of its own, beside the sort. */
 export class Verifier {
+  /** Set once the source has been read to its end. */
+  finished: Verification | undefined;
   private readonly thread: Thread<VerifierService>;
   private readonly counters = new Float64Array(new SharedArrayBuffer(16));
   private readonly outcome: Promise<{ computed: Digests; error?: string }>;
@@ -43,6 +45,12 @@ export class Verifier {
     ];
     this.thread = new Thread(new URL('./verifier-worker.js', import.meta.url), source);
     this.outcome = unattended(this.thread.call('hash', this.counters));
+    this.result().then(
+      (result) => {
+        if (result.error === undefined) this.finished = result;
+      },
+      () => {},
+    );
   }
 
   get progress(): { bytesDone: number; bytesTotal: number } {

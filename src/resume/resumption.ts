@@ -1,0 +1,160 @@
+/** --resume: what the run in a directory had come to, and whether this one may go on with it. */
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { SorterError } from '../base/errors.js';
+import { productVersion } from '../base/version.js';
+import { CHECKPOINT_FOLDER, LOCK_PREFIX, RECORDS_FILE, RUN_FILE } from '../report/names.js';
+import type { OutputDirectory, ReportSettings } from '../report/output-directory.js';
+import { writing } from '../report/report-file.js';
+import { type RunHistory, readRunFile } from '../report/run-file.js';
+import { decisiveOptions, type RunInputs } from '../report/run-inputs.js';
+import { pause, recordLots, removeFolder, reportPath } from '../report/written-files.js';
+import { CatchUp } from '../sort/catch-up.js';
+import type { SortOptions } from '../sort/options.js';
+import type { Pipeline, SortState } from '../sort/pipeline.js';
+import type { FileRecord } from '../sort/record.js';
+import { startOfVolume } from '../sort/steps.js';
+import type { Summary } from '../sort/summary.js';
+import { readCheckpoint } from './checkpoint-file.js';
+import { contentDifferences, requestDifferences } from './differences.js';
+import { rollBack } from './roll-back.js';
+import { type UsableCheckpoint, usableCheckpoint } from './usable-checkpoint.js';
+
+type Options = SortOptions & ReportSettings;
+
+/** The directory holds a different run. Nothing has been changed. */
+export class Refusal extends SorterError {
+  constructor(directory: string, differences: string[]) {
+    super('usage', `cannot resume the run in ${directory}: ${differences.join('; ')}`);
+  }
+}
+
+/** Such a run is only read, so it needs no lock and may lie on a read-only disk. */
+export function holdsCompleteRun(directory: string): boolean {
+  if (!existsSync(join(directory, RUN_FILE))) return false;
+  const run = readRunFile(directory);
+  const isLeftOver = (name: string): boolean => name === CHECKPOINT_FOLDER || name.startsWith(LOCK_PREFIX);
+  return run !== 'blank' && run.summary.complete && !writing(directory, () => readdirSync(directory)).some(isLeftOver);
+}
+
+function historyInCheckpoints(directory: string): RunHistory | undefined {
+  const checkpoints = [readCheckpoint(directory, 'latest'), readCheckpoint(directory, 'synced')];
+  return checkpoints.find((checkpoint) => typeof checkpoint === 'object')?.history;
+}
+
+export class Resumption {
+  private constructor(
+    private readonly directory: string,
+    private readonly options: Options,
+    /** Undefined where a power cut left no trace of it. */
+    private readonly history: RunHistory | undefined,
+    private readonly checkpoint: UsableCheckpoint | undefined,
+    /** The summary of a run that is complete. */
+    readonly completed: Summary | undefined,
+  ) {}
+
+  /** Undefined where the directory has no run.json. */
+  static async open(directory: string, sourceName: string, options: Options): Promise<Resumption | undefined> {
+    if (!existsSync(join(directory, RUN_FILE))) return undefined;
+    const run = readRunFile(directory);
+    const history = run === 'blank' ? historyInCheckpoints(directory) : (run as RunHistory);
+    if (history === undefined) return new Resumption(directory, options, undefined, undefined, undefined);
+    if (!isWellFormed(history)) throw new Refusal(directory, [`its ${RUN_FILE} does not say what it read`]);
+    const request = { version: productVersion(), options: decisiveOptions(options) };
+    const differences = requestDifferences(history.inputs, request, sourceName);
+    if (differences.length > 0) throw new Refusal(directory, differences);
+    if (run !== 'blank' && run.summary.complete) {
+      return new Resumption(directory, options, history, undefined, run.summary);
+    }
+    const checkpoint = await usableCheckpoint(
+      directory,
+      history.started,
+      (why) => options.onNotice?.(why),
+      options.signal,
+    );
+    return new Resumption(directory, options, history, checkpoint, undefined);
+  }
+
+  /** Where the pipeline is to start. */
+  get state(): SortState | undefined {
+    const summary = this.completed;
+    if (summary === undefined) return this.checkpoint?.sort;
+    return { position: startOfVolume(summary.volumes.length), summary, isListed: true };
+  }
+
+  compare(inputs: RunInputs): void {
+    const differences = this.history === undefined ? [] : contentDifferences(this.history.inputs, inputs);
+    if (differences.length > 0) throw new Refusal(this.directory, differences);
+  }
+
+  /** For a complete run. No time or sample shows that a folder is unchanged, so it is walked. */
+  async confirm(pipeline: Pipeline, summary: Summary): Promise<Summary> {
+    const { directory, options } = this;
+    const isFolder = summary.source.format === 'folder';
+    if (isFolder && existsSync(join(directory, RECORDS_FILE))) await this.walkAgain(pipeline, undefined, () => {});
+    if (existsSync(join(directory, CHECKPOINT_FOLDER))) removeFolder(directory, CHECKPOINT_FOLDER);
+    options.onNotice?.(`the run in ${directory} is complete, so there is nothing to do`);
+    pipeline.restore(this.state as SortState);
+    return summary;
+  }
+
+  /** Brings the pipeline and the directory to the checkpoint. Returns the run's history, and the reports that stay. */
+  async goBack(
+    pipeline: Pipeline,
+    output: OutputDirectory,
+    fresh: RunHistory,
+  ): Promise<{ history: RunHistory; kept: UsableCheckpoint['reports'] | undefined }> {
+    const { directory, options, checkpoint } = this;
+    if (checkpoint !== undefined) {
+      await this.walkAgain(pipeline, checkpoint.reports[RECORDS_FILE], (record) => {
+        pipeline.recall(record);
+        output.recall(record);
+      });
+    }
+    const records = checkpoint?.sort.summary.counts.records ?? 0;
+    options.onNotice?.(
+      checkpoint ? `resuming after ${records} files` : 'there is no checkpoint, so the run starts over',
+    );
+    if (checkpoint !== undefined) pipeline.restore(checkpoint.sort);
+    await rollBack(directory, output.plan, fresh.inputs.source.name, checkpoint, options.signal);
+    const { started, resumed } = this.history ?? fresh;
+    const history = { started, resumed: [...resumed, { at: fresh.started, records }], inputs: fresh.inputs };
+    return { history, kept: checkpoint?.reports };
+  }
+
+  private async walkAgain(
+    pipeline: Pipeline,
+    end: number | undefined,
+    recall: (record: FileRecord) => void,
+  ): Promise<void> {
+    const { directory, options } = this;
+    const path = reportPath(directory, RECORDS_FILE);
+    const [filesTotal, bytesTotal] = [this.state?.summary.counts.records || 1, end ?? statSync(path).size];
+    let files = 0;
+    async function* lots(): AsyncGenerator<FileRecord[]> {
+      for (const records of recordLots(path, 0, end)) {
+        for (const record of records) recall(record);
+        files += records.length;
+        yield records;
+        await pause(options.signal);
+      }
+    }
+    const records = lots();
+    try {
+      await pipeline.catchUp(
+        new CatchUp(records, (change) => new Refusal(directory, [`the source has changed: ${change}`])),
+        () => ({ files, bytesDone: Math.round((bytesTotal * files) / filesTotal), bytesTotal }),
+      );
+    } finally {
+      await records.return(undefined);
+    }
+  }
+}
+
+/** run.json may have been edited. */
+function isWellFormed({ started, resumed, inputs }: Partial<RunHistory>): boolean {
+  const lists = [resumed, inputs?.source?.files, inputs?.ruleFiles, inputs?.hashSets];
+  const isObject = (item: unknown): boolean => typeof item === 'object' && item !== null;
+  const isList = (list: unknown): boolean => Array.isArray(list) && list.every(isObject);
+  return typeof started === 'string' && isObject(inputs?.options) && lists.every(isList);
+}
