@@ -1,6 +1,7 @@
 import type { ICommonTagsResult } from 'music-metadata';
 import { messageOf } from '../base/errors.js';
 import { type Reader, readUpTo } from '../image/reader.js';
+import { checkTagsWhole } from './audio-headers.js';
 import { attempt, type Fact, found, unreadable } from './fact.js';
 
 export interface AudioTags {
@@ -63,6 +64,7 @@ export async function readAudioTags(reader: Reader): Promise<Fact<AudioTags>> {
       tags = tagsOf(metadata.common);
     };
     tags = tagsOf((await parseFromTokenizer(tokenizer, { skipCovers: true, observer })).common);
+    checkTagsWhole(reader, format.value);
   } catch (error) {
     damage = messageOf(error);
   }

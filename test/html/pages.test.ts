@@ -142,7 +142,7 @@ describe('sorter -h', () => {
     expect(sorter(['-d', out, '--force', '-h', '-s', '-md5', EXAMPLE], { env }).status).toBe(0);
     const { 'run.json': _second, ...second } = readTree(out);
     expect(second).toEqual(first);
-    expect(htmlOutputs(Object.keys(run.counts.categories)).files).toEqual(expect.arrayContaining(pagesOf(out)));
+    expect(htmlOutputs(run).files).toEqual(expect.arrayContaining(pagesOf(out)));
   });
 
   it.skipIf(!hasPublicImages() || !hasTool('fls'))("keeps The Sleuth Kit's page names", () => {

@@ -1,7 +1,8 @@
 import { expected } from '../../base/errors.js';
-import type { Reader } from '../../image/reader.js';
+import { type Reader, readUpTo } from '../../image/reader.js';
 import { writtenDate } from '../dates.js';
 import { attempt, type Fact, found } from '../fact.js';
+import { isQuickTime, quickTimePlace } from '../video/quicktime.js';
 import { type ExifBlock, locateExif } from './locate.js';
 import { EXIF_TAGS, type ExifTag, GPS_TAGS, PICTURE_TAGS, POINTER_TAGS } from './tags.js';
 import { type TagValues, Tiff } from './tiff.js';
@@ -28,7 +29,10 @@ const DATES: [ExifTag, ExifTag][] = [
 ];
 const FIRST_DIRECTORY_TAGS = { ...PICTURE_TAGS, ...POINTER_TAGS };
 
-/** Reads JPEG, TIFF, raw, HEIC, AVIF, PNG and WebP files, which it knows by their content. */
+/**
+ * Reads JPEG, TIFF, raw, HEIC, AVIF, PNG and WebP files, which it knows by their content. An MP4 or QuickTime
+ * video has no tags, but may have a place.
+ */
 export function readExif(reader: Reader): Fact<Exif> {
   return attempt(() => {
     const values: TagValues = new Map();
@@ -37,7 +41,7 @@ export function readExif(reader: Reader): Fact<Exif> {
       damage ??= `EXIF: ${problem}`;
     };
     for (const block of locateExif(reader)) collect(block, values, onDamage);
-    const exif = { tags: tagsOf(values), gps: gpsOf(values) };
+    const exif = { tags: tagsOf(values), gps: gpsOf(values) ?? videoGps(reader) };
     return found(exif.gps !== null || Object.keys(exif.tags).length > 0 ? exif : null, damage);
   });
 }
@@ -79,11 +83,20 @@ function tagsOf(values: TagValues): Exif['tags'] {
 function gpsOf(values: TagValues): Gps | null {
   const latitude = degrees(values.get('GPSLatitude'), values.get('GPSLatitudeRef'), 'S');
   const longitude = degrees(values.get('GPSLongitude'), values.get('GPSLongitudeRef'), 'W');
+  const height = Number(values.get('GPSAltitude')?.[0]);
+  return placeAt(latitude, longitude, values.get('GPSAltitudeRef')?.[0] === 1 ? -Math.abs(height) : height);
+}
+
+function videoGps(reader: Reader): Gps | null {
+  const text = isQuickTime(readUpTo(reader, 0, 16)) ? quickTimePlace(reader) : null;
+  const match = /^([+-][\d.]+)([+-][\d.]+)([+-][\d.]+)?/.exec(text ?? '');
+  return match && placeAt(Number(match[1]), Number(match[2]), Number(match[3]));
+}
+
+function placeAt(latitude: number, longitude: number, altitude: number): Gps | null {
   // A phone without a fix writes zeros.
   if (!(Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180) || (latitude === 0 && longitude === 0)) return null;
-  const height = values.get('GPSAltitude')?.[0];
-  if (typeof height !== 'number' || !Number.isFinite(height)) return { latitude, longitude };
-  return { latitude, longitude, altitude: values.get('GPSAltitudeRef')?.[0] === 1 ? -Math.abs(height) : height };
+  return Number.isFinite(altitude) ? { latitude, longitude, altitude } : { latitude, longitude };
 }
 
 /** To eight places, which is about a millimetre. NaN where there is no value. */

@@ -3,6 +3,7 @@ import { corrupt, messageOf } from '../../base/errors.js';
 import { memoryReader, type Reader, readExact, readUpTo, slice } from '../../image/reader.js';
 import { MAX_TABLE_BYTES } from '../../limits/facts.js';
 import { boxesIn, checkCount, firstOf, type Part, readPart, riffChunksIn } from '../parts.js';
+import { movieOf } from '../video/quicktime.js';
 import { heifExif } from './heif.js';
 import { isTiff } from './tiff.js';
 
@@ -100,8 +101,7 @@ function webpExif(reader: Reader, size: number): Reader | null {
 
 /** CR3 keeps each directory as a TIFF structure of its own. */
 function canonBlocks(reader: Reader): ExifBlock[] {
-  const movie = firstOf(boxesIn(reader, 0, reader.size), 'moov');
-  if (movie === null) throw corrupt('it has no "moov" box');
+  const movie = movieOf(reader);
   const blocks: ExifBlock[] = [];
   for (const { type, start, end } of boxesIn(reader, movie.start, movie.end)) {
     if (type !== 'uuid' || readUpTo(reader, start, 16).toString('hex') !== CANON_UUID) continue;

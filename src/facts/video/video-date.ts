@@ -5,9 +5,8 @@ import { narrowText } from '../exif/tiff.js';
 import { attempt, type Fact, found } from '../fact.js';
 import { checkCount, readPart, riffChunksIn } from '../parts.js';
 import { matroskaDate } from './matroska.js';
-import { quickTimeDate } from './quicktime.js';
+import { isQuickTime, quickTimeDate } from './quicktime.js';
 
-const QUICKTIME = /^.{4}(?:ftyp(?!hei|hev|mif|msf|avi)|moov)|^\0.{3}(?:mdat|wide|free|skip|pnot)|^.{4}mdat\0/s;
 const ASF_HEADER = '3026b2758e66cf11a6d900aa0062ce6c';
 const ASF_FILE_PROPERTIES = 'a1dcab8c47a9cf118ee400c00c205365';
 const SECONDS_FROM_1601 = 11_644_473_600;
@@ -18,7 +17,7 @@ export function readVideoDate(reader: Reader): Fact<WrittenDate> {
   return attempt(() => {
     const head = readUpTo(reader, 0, 16);
     const text = head.toString('latin1');
-    if (QUICKTIME.test(text)) return found(quickTimeDate(reader));
+    if (isQuickTime(head)) return found(quickTimeDate(reader));
     if (text.startsWith('\x1a\x45\xdf\xa3')) return found(matroskaDate(reader));
     if (text.startsWith('RIFF') && text.startsWith('AVI ', 8)) return found(aviDate(reader, head.readUInt32LE(4)));
     return found(head.toString('hex') === ASF_HEADER ? asfDate(reader) : null);
