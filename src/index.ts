@@ -11,6 +11,8 @@ export { type ErrorCode, SorterError } from './base/errors.js';
 export type { Warning } from './base/warning.js';
 export type { Volume } from './fs/discovery.js';
 export type { Integrity } from './fs/layout.js';
+export type { Rule, RuleAction, RuleCondition, RuleInput } from './rules/case/rule.js';
+export type { PlannedAction } from './sort/action-results.js';
 export type { DirectoryEntry } from './sort/browsing.js';
 export type { Progress, SortOptions } from './sort/options.js';
 export type { FileRecord } from './sort/record.js';

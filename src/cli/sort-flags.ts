@@ -30,14 +30,16 @@ type Switch =
   | 'sha256'
   | 'force'
   | 'resume'
+  | 'dryRun'
+  | 'allowExec'
   | 'verify'
   | 'carve'
   | 'expand'
   | 'journal';
-type Text = 'd' | 'f' | 'i' | 'o' | 'm' | 'C' | 'timeZone' | 'codePage' | 'indexDir' | 'select' | 'templates';
-type Flags = Partial<
-  Record<Switch, boolean> & Record<Text, string> & Record<'c' | 'a' | 'x' | 'n' | 'verifyHash', string[]>
-> & {
+type Text =
+  'd' | 'f' | 'i' | 'o' | 'm' | 'C' | 'timeZone' | 'codePage' | 'indexDir' | 'select' | 'templates' | 'referenceTime';
+type Repeated = 'c' | 'a' | 'x' | 'n' | 'verifyHash' | 'rules' | 'interesting' | 'profile' | 'var' | 'vars';
+type Flags = Partial<Record<Switch, boolean> & Record<Text, string> & Record<Repeated, string[]>> & {
   b?: number;
   jobs?: number;
   format?: ListFormat;
@@ -63,6 +65,7 @@ Examples:
   sorter -d out disk.dd                        sort every volume
   sorter -f ntfs -o 2048 -d out -s -md5 disk.dd   one volume; hash and save the files
   sorter -d out -a bad.md5 -n RDS.db disk.001  alert on some files, leave out known ones
+  sorter -d out --rules credentials disk.E01   also tag keys and password stores
   sorter -l /dev/sda | nc lab-host 9000        write nothing on this machine
 
 Exit status: 0 finished; 1 could not run; 2 finished, but live data was damaged
@@ -105,6 +108,19 @@ function sortCommand(): Command {
     .option('-C <file>', 'rules in place of the standard ones')
     .option('-e', 'check extensions only')
     .option('-E', 'sort into categories only')
+    .optionsGroup('Case rules:')
+    .option(
+      '--rules <file>',
+      'YAML or JSON rules, or a shipped pack: browser-data, credentials, downloads, photos-by-date, user-programs (repeatable)',
+      collect,
+    )
+    .option('--interesting <file>', "The Sleuth Kit's Interesting Files XML (repeatable)", collect)
+    .option('--profile <name>', 'also run the rules of this profile (repeatable)', collect)
+    .option('--var <name=value>', 'a variable for the rules (repeatable)', collect)
+    .option('--vars <file>', 'a YAML or JSON file of variables (repeatable)', collect)
+    .option('--reference-time <time>', 'what ages are counted back from, as 2024-03-31T12:00Z (default: now)')
+    .option('--allow-exec', 'let rules start programs')
+    .option('--dry-run', 'print each action that the rules would do, and write nothing')
     .optionsGroup('Hashes (also with one dash, as -md5):')
     .option('--md5', 'compute MD5')
     .option('--sha1', 'compute SHA-1')
@@ -139,13 +155,24 @@ function checkCombination(flags: Flags): void {
   const refuse = (message: string): never => {
     throw new SorterError('usage', message);
   };
-  if ((flags.d === undefined) === !flags.l) refuse('give either -d DIR, to write reports, or -l, to list');
+  if (flags.l ? flags.d !== undefined : flags.d === undefined && !flags.dryRun)
+    refuse('give either -d DIR, to write reports, or -l, to list');
   if (flags.l && flags.s) refuse('-s saves files, so it needs -d instead of -l');
   if (flags.l && flags.h) refuse('-h writes pages, so it needs -d instead of -l');
   if (flags.templates !== undefined && !flags.h) refuse('--templates goes with -h');
   if (flags.l && flags.force) refuse('--force replaces reports, so it needs -d instead of -l');
   if (flags.l && flags.resume) refuse('--resume goes on with the reports in a directory, so it needs -d instead of -l');
   if (!flags.l && flags.format) refuse('--format goes with -l; -d always writes text, files.jsonl and files.csv');
+}
+
+function variablesOf(assignments: readonly string[]): Record<string, string> {
+  return Object.fromEntries(
+    assignments.map((assignment) => {
+      const [, name, value] = /^([^\s=.]+)=(.*)$/s.exec(assignment) ?? [];
+      if (name !== undefined) return [name, value];
+      throw new SorterError('usage', `--var takes NAME=VALUE, with no dot or space in the name, not "${assignment}"`);
+    }),
+  );
 }
 
 export function parseSortRequest(args: string[]): SortRequest {
@@ -169,6 +196,14 @@ export function parseSortRequest(args: string[]): SortRequest {
     minimumSize: flags.b,
     onlyRuleFile: flags.C,
     ruleFiles: flags.c,
+    rules: flags.rules,
+    interestingFiles: flags.interesting,
+    profiles: flags.profile,
+    variables: flags.var && variablesOf(flags.var),
+    variableFiles: flags.vars,
+    referenceTime: flags.referenceTime,
+    allowExec: flags.allowExec,
+    dryRun: flags.dryRun,
     categories: !flags.e,
     extensionChecks: !flags.E,
     hashes: ALGORITHMS.filter((algorithm) => flags[algorithm]),
@@ -193,5 +228,7 @@ export function parseSortRequest(args: string[]): SortRequest {
     resume: flags.resume,
     commandLine: args,
   };
-  return { images, directory: flags.d ?? null, format: flags.format ?? 'text', verbose: flags.v === true, options };
+  // A dry run writes nothing, so it needs no directory of its own.
+  const directory = flags.l ? null : (flags.d ?? '.');
+  return { images, directory, format: flags.format ?? 'text', verbose: flags.v === true, options };
 }

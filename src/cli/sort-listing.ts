@@ -20,6 +20,7 @@ interface ListWriter {
 
 function isListed(record: FileRecord): boolean {
   // A listing has no integrity.log, so live content that could not be judged must show here.
+  if (record.hits !== undefined && record.skipped !== 'ignored') return true;
   if (record.known === 'alert' || (record.skipped === 'no-content' && !record.deleted)) return true;
   return record.skipped === undefined && !isKnownGood(record);
 }

@@ -20,6 +20,12 @@ export async function run(args: string[]): Promise<number> {
     progress.clear();
     printDiagnostic(message);
   };
+  // Under -l, standard output holds the listing and nothing else.
+  options.onEcho = (text) => {
+    progress.clear();
+    if (directory === null) printDiagnostic(text);
+    else print(`${escapeText(text)}\n`);
+  };
 
   const sort = async (signal: AbortSignal): Promise<Summary> => {
     if (directory === null) {

@@ -1,6 +1,7 @@
 import { joinNotes } from '../base/notes.js';
 import type { Warn } from '../base/warning.js';
 import type { Outcome } from '../rules/case/hit.js';
+import type { CaseRules } from './case-rules.js';
 import type { Findings } from './examiner.js';
 import type { Batch, ListedFile } from './listing.js';
 import type { MemberPage } from './members.js';
@@ -39,6 +40,7 @@ export class Assembler {
     private readonly summary: Summary,
     private readonly settings: SortSettings,
     private readonly warn: Warn,
+    private readonly rules?: CaseRules,
   ) {}
 
   saveState(): AssemblerState {
@@ -89,10 +91,17 @@ export class Assembler {
       findings = { ...own, omission: joinNotes(own.omission, inside.omission) };
     }
     const record = buildRecord(file, findings, volume, this.settings, this.summary.hashSets);
-    countRecord(this.summary.counts, record);
+    const result: Result = { record, spooled: findings?.spooled, sharedWithLater: file.linksLeft > 0 };
+    if (this.rules === undefined) countRecord(this.summary.counts, record);
+    else {
+      result.outcome = this.rules.apply(file, record, findings);
+      if (file.isDirectory) return result;
+      // A rule can give a category to a file that was not examined, which then counts only there.
+      countRecord(this.summary.counts, record.category === null ? record : { ...record, skipped: undefined });
+    }
     for (const { line } of file.selectedBy ?? []) this.linesFound.add(line);
     this.reportTrouble(volume, record, findings);
-    return { record, spooled: findings?.spooled, sharedWithLater: file.linksLeft > 0 };
+    return result;
   }
 
   /** For what no record can say, because the container's has gone out or is not wanted. */
@@ -108,6 +117,7 @@ export class Assembler {
         damage: false,
       });
     }
+    this.rules?.finish(this.warn);
     for (const { line, path } of selection.filter((item) => !this.linesFound.has(item.line))) {
       this.warn({ message: `${this.settings.select}:${line}: ${path} was selected but not found`, damage: false });
     }

@@ -30,7 +30,7 @@ export class CatchUp {
     for (const file of batch.files) {
       if (file.linksLeft === 0) this.openLinks.delete(file.address);
       else if (file.linksLeft > 0 && file.runs !== null) this.openLinks.set(file.address, file.runs);
-      if (file.origin === 'carved' || isUnselected(file)) continue;
+      if (file.origin === 'carved' || file.isDirectory || isUnselected(file)) continue;
       const isThere = this.taken < this.waiting.length || (await this.refill());
       const record = isThere ? this.waiting[this.taken++] : undefined;
       const change = record?.volumeOffset === volume.offset ? changeIn(file, record) : `${file.path} is new`;

@@ -4,8 +4,10 @@ import type { FileSystem, JournalFile, Metadata, Stream } from '../fs/model.js';
 import { storedRanges } from '../fs/rival-claims.js';
 import { type Entry, isDirectory, isDot, isReallocated } from '../fs/tree.js';
 import type { Carved, SearchMark } from '../recover/carve/free-space.js';
+import type { RuleProgram } from '../rules/case/model.js';
 import { carvedFile, journalFile, type ListedFile, namedFile } from './listed-file.js';
 import type { SkipReason } from './record.js';
+import type { RuleLister } from './rule-lister.js';
 import { type Selected, Selector } from './selection.js';
 
 export interface Batch {
@@ -29,6 +31,7 @@ export interface ListingOptions {
   journal: boolean;
   carve: boolean;
   expand: boolean;
+  caseRules?: RuleProgram;
   /** On resuming: the free space before this was searched. */
   searchFrom?: SearchMark;
 }
@@ -45,6 +48,7 @@ export class FileLister {
   constructor(
     private readonly fs: FileSystem,
     private readonly options: ListingOptions,
+    private readonly rules?: RuleLister,
   ) {
     this.locator = new ContentLocator(fs);
     this.selector = options.selection && new Selector(options.selection, options.volumeOffset, fs.type);
@@ -52,6 +56,8 @@ export class FileLister {
 
   add(entry: Entry, batch: Batch): void {
     const { name, metadata, failure } = entry;
+    const directory = this.selector === undefined ? this.rules?.directory(entry) : undefined;
+    if (directory !== undefined) batch.files.push(directory);
     if (isDot(name)) {
       // The root's named streams have no other name.
       if (name.text === '.' && metadata?.address === this.fs.rootAddress) this.addStreams(entry, metadata, batch);
@@ -119,6 +125,7 @@ export class FileLister {
       const layout = this.locator.locate(metadata, stream);
       const file = namedFile(entry, stream, layout, this.skipReason(entry, stream, layout));
       if (file.deleted) this.noteRecovered(layout);
+      if (this.rules !== undefined && stream.name === '') file.download = this.rules.download(metadata, this.locator);
       this.push(batch, file, metadata.hardLinks);
     }
   }
@@ -148,8 +155,8 @@ export class FileLister {
 
   private countLink(file: ListedFile, links: number): void {
     const expected = this.linksLeft.get(file.address);
-    if (expected !== undefined) file.runs = null;
     file.linksLeft = (expected ?? links) - 1;
+    if ((this.rules?.sharesFindings(file) ?? true) && expected !== undefined) file.runs = null;
     if (file.linksLeft > 0) this.linksLeft.set(file.address, file.linksLeft);
     else this.linksLeft.delete(file.address);
   }

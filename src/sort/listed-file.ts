@@ -3,6 +3,7 @@ import type { Integrity, Layout, Run } from '../fs/layout.js';
 import type { JournalFile, Stream } from '../fs/model.js';
 import { type Entry, pathOf, pathSegment } from '../fs/tree.js';
 import type { Carved } from '../recover/carve/free-space.js';
+import type { Candidate } from '../rules/case/inspection.js';
 import { extensionOf } from '../rules/mismatch.js';
 import type { FileTimes, Origin, SkipReason } from './record.js';
 import type { Selected } from './selection.js';
@@ -29,6 +30,14 @@ export interface ListedFile {
   selectedBy?: Selected[];
   /** Selected paths that lead into this file. */
   holdsSelected?: Selected[];
+  /** These two are set only for case rules. A directory gets no record, but may be a set's hit. */
+  isDirectory?: true;
+  download?: Candidate['download'];
+}
+
+export function candidateOf(file: ListedFile): Candidate {
+  const { path, size, deleted, origin, extension, times, download } = file;
+  return { path, size, deleted, origin, extension, times, download, isLinked: file.linksLeft >= 0 };
 }
 
 export function fileTimes(times: Times): FileTimes {

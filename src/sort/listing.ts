@@ -23,7 +23,8 @@ export async function* listBatches(
   options: ListingOptions,
   warn: Warn,
 ): AsyncGenerator<Batch> {
-  const lister = new FileLister(fs, options);
+  const rules = options.caseRules && new (await import('./rule-lister.js')).RuleLister(options.caseRules, volume);
+  const lister = new FileLister(fs, options, rules);
   let batch = emptyBatch();
   let entries = 0;
   let batches = 0;

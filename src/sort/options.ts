@@ -6,6 +6,9 @@ import type { Warning } from '../base/warning.js';
 import { validateCodePage } from '../fs/fat/code-page.js';
 import { ENGINE_NAMES, type EngineName } from '../identify/engine.js';
 import { MAX_JOBS } from '../limits/sort.js';
+import type { CaseRuleChoice } from '../rules/case/load.js';
+import type { PlannedAction } from './action-results.js';
+import type { FileRecord } from './record.js';
 
 /** How an image is opened. */
 export interface ImageOptions {
@@ -17,8 +20,8 @@ export interface ImageOptions {
   codePage?: string;
 }
 
-/** What to sort and how. Plain data, so that a job can be stored or sent elsewhere. */
-export interface SortSettings extends ImageOptions {
+/** What to sort and how. Plain data unless a rule holds a function, so that a job can be stored or sent elsewhere. */
+export interface SortSettings extends ImageOptions, CaseRuleChoice {
   /** `-f`. The default is to probe. */
   fileSystem?: string;
   /** Where the one volume to sort starts, in bytes. The default is every volume. */
@@ -83,6 +86,10 @@ export interface SortOptions extends SortSettings {
   /** Called about ten times a second. */
   onProgress?: (progress: Progress) => void;
   onWarning?: (warning: Warning) => void;
+  /** Hears each `echo` action, before the file's record is given out. */
+  onEcho?: (text: string, record: FileRecord) => void;
+  /** Hears each action that `dryRun` leaves undone. */
+  onPlan?: (planned: PlannedAction) => void;
 }
 
 function usage(message: string): never {
@@ -116,6 +123,15 @@ export function checkSettings(settings: SortSettings): void {
   for (const name of ['ruleFiles', 'hashes', 'alertSets', 'excludeSets', 'nsrlSets', 'expectedDigests'] as const) {
     if (settings[name] !== undefined && !Array.isArray(settings[name])) usage(`${name} must be an array`);
   }
+  for (const name of ['rules', 'interestingFiles', 'profiles', 'variableFiles'] as const) {
+    const list: unknown = settings[name] ?? [];
+    if (!Array.isArray(list)) usage(`${name} must be an array`);
+    if (name !== 'rules' && list.some((item) => typeof item !== 'string')) usage(`${name} must hold only strings`);
+  }
+  const { profiles, variableFiles, variables, referenceTime, dryRun } = settings;
+  if (!hasCaseRules(settings) && (profiles?.length || variableFiles?.length || variables || referenceTime || dryRun)) {
+    usage('--profile, --var, --vars, --reference-time and --dry-run go with --rules or --interesting');
+  }
   for (const hash of settings.hashes ?? []) checkChoice('hash', hash, ALGORITHMS);
   if (settings.carve && settings.startAddress !== undefined)
     usage('--carve searches whole volumes, so it takes no directory to start at');
@@ -124,6 +140,10 @@ export function checkSettings(settings: SortSettings): void {
   if (settings.categories === false && settings.extensionChecks === false) {
     usage('-e (extension checks only) and -E (categories only) exclude each other');
   }
+}
+
+export function hasCaseRules({ rules, interestingFiles }: SortSettings): boolean {
+  return Boolean(rules?.length || interestingFiles?.length);
 }
 
 export function jobCount(settings: SortSettings): number {

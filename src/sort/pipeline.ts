@@ -4,13 +4,15 @@
  */
 import type { Warn } from '../base/warning.js';
 import { DEFAULT_ENGINE } from '../identify/engine.js';
+import type { RulePlan } from '../rules/case/hit.js';
 import { categoryNames, loadRuleBook } from '../rules/rule-book.js';
 import { describeSource, type LocatedSource, sourceWarnings } from '../threads/source.js';
 import { Assembler, type AssemblerState, type Result } from './assembler.js';
+import type { CaseRules } from './case-rules.js';
 import type { CatchUp } from './catch-up.js';
 import { ExaminerPool } from './examiner-pool.js';
 import { Expansion } from './expansion.js';
-import { checkSettings, jobCount, type SortOptions } from './options.js';
+import { checkSettings, hasCaseRules, jobCount, type SortOptions } from './options.js';
 import { findVolumes, loadHashSets, neededHashes, platformOf } from './preparation.js';
 import { ProgressMeter } from './progress-meter.js';
 import { readAhead } from './read-ahead.js';
@@ -29,6 +31,8 @@ export interface PipelineOutput {
   /** Whether hash indexes may be written. */
   mayWrite: boolean;
   spoolDirectory: string | null;
+  /** False where content is spooled only for the actions of case rules. */
+  savesCategories?: boolean;
   /** Whether the run may come to be resumed, so that its source has to be known again. */
   samplesSource?: boolean;
 }
@@ -60,6 +64,7 @@ export class Pipeline {
   private readonly meter: ProgressMeter;
   private readonly expansion: Expansion | undefined;
   private prepared: { steps: Steps; assembler: Assembler; selection: Selected[] | undefined } | undefined;
+  private caseRules: CaseRules | undefined;
   private verifier: Verifier | undefined;
   /** Undefined while a step's results are on their way out. */
   private position: Position | undefined;
@@ -85,32 +90,46 @@ export class Pipeline {
 
   private readonly abort = (): void => void this.close(this.options.signal?.reason);
 
+  /** Set by `prepare`, in a run with case rules. */
+  get rulePlan(): RulePlan | undefined {
+    return this.caseRules?.plan;
+  }
+
   /** Everything that can refuse the run happens here, before anything is written. */
   async prepare(output: PipelineOutput): Promise<PreparedInputs> {
     const { options, summary, source, warn, reader, pool, meter, expansion } = this;
     const rules = loadRuleBook({ only: options.onlyRuleFile, extra: options.ruleFiles }, warn);
+    summary.ruleFiles = rules.files;
+    const { spoolDirectory, savesCategories: saves = spoolDirectory !== null } = output;
+    if (hasCaseRules(options)) {
+      const run = { spoolDirectory, saves, sortCategories: categoryNames(rules, ['any']), warn };
+      this.caseRules = await (await import('./case-rules.js')).CaseRules.open(source, options, summary, run);
+    }
+    const { caseRules } = this;
     const selection = options.select === undefined ? undefined : readSelection(options.select);
     for (const warning of sourceWarnings(source)) warn(warning);
     summary.volumes = await findVolumes(reader, options, warn);
     const volumes = summary.volumes.filter(({ sorted }) => sorted);
-    const tools = { reader, pool, meter, expansion, throwIfClosed: () => this.throwIfClosed() };
+    const tools = { reader, pool, meter, expansion, caseRules, throwIfClosed: () => this.throwIfClosed() };
     const steps = new Steps(tools, volumes, options, selection, this.resumed?.position ?? startOfVolume(0));
     // One volume that cannot be opened is a run that cannot start. Among several, it is damage.
     if (volumes.length === 1) await steps.open(0);
     summary.source = describeSource(source, await reader.call('size'));
     const sample = output.samplesSource ? unattended(reader.call('sample')) : undefined;
     const hashSets = await loadHashSets(options, output.mayWrite, warn);
-    summary.ruleFiles = rules.files;
     summary.hashSets = hashSets.map((set) => set.summary);
-    summary.hashes = neededHashes(options, hashSets);
-    const names = options.categories === false ? [] : [...categoryNames(rules, volumes.map(platformOf)), 'unknown'];
+    summary.hashes = neededHashes(options, hashSets, caseRules?.hashes);
+    const names =
+      options.categories === false
+        ? []
+        : [...categoryNames(rules, volumes.map(platformOf)), ...(caseRules?.categories ?? []), 'unknown'];
     summary.counts.categories = Object.fromEntries(names.sort().map((name) => [name, 0]));
     const engine = options.engine ?? DEFAULT_ENGINE;
     const spool =
-      output.spoolDirectory === null
+      spoolDirectory === null || !saves
         ? null
         : {
-            directory: output.spoolDirectory,
+            directory: spoolDirectory,
             everything: selection !== undefined || hashSets.some((set) => set.summary.role === 'alert'),
           };
     const mayHaveBadRanges = 'spec' in source && source.spec.mayHaveBadRanges === true;
@@ -124,9 +143,10 @@ export class Pipeline {
       mayHaveBadRanges,
       expand,
       carve,
+      caseRules: caseRules?.isCostly ? caseRules.program : undefined,
     });
     summary.engine = { name: engine, version };
-    this.prepared = { steps, assembler: new Assembler(summary, options, warn), selection };
+    this.prepared = { steps, assembler: new Assembler(summary, options, warn, caseRules), selection };
     this.throwIfClosed();
     if ((options.verify || options.expectedDigests?.length) && this.earlierVerification === undefined)
       this.verifier = new Verifier(source, options.expectedDigests ?? []);
@@ -144,7 +164,9 @@ export class Pipeline {
   }
 
   /** Takes in one record of the interrupted run. */
-  recall(_record: FileRecord): void {}
+  recall(record: FileRecord): void {
+    this.caseRules?.recall(record);
+  }
 
   /** Takes over the counts and warnings of the interrupted run. */
   restore({ summary, assembler }: SortState): void {

@@ -64,8 +64,16 @@ export async function loadHashSets(options: SortOptions, mayWrite: boolean, warn
 }
 
 /** Any hash set turns MD5 on, as in The Sleuth Kit, so that reports carry it. */
-export function neededHashes(settings: SortSettings, hashSets: readonly PreparedHashSet[]): Algorithm[] {
-  const needed = new Set([...(settings.hashes ?? []), ...hashSets.flatMap(({ summary }) => summary.algorithms)]);
+export function neededHashes(
+  settings: SortSettings,
+  hashSets: readonly PreparedHashSet[],
+  forRules: readonly Algorithm[] = [],
+): Algorithm[] {
+  const needed = new Set([
+    ...(settings.hashes ?? []),
+    ...forRules,
+    ...hashSets.flatMap(({ summary }) => summary.algorithms),
+  ]);
   if (hashSets.length > 0) needed.add('md5');
   return ALGORITHMS.filter((algorithm) => needed.has(algorithm));
 }

@@ -2,6 +2,7 @@
 import { expected } from '../base/errors.js';
 import type { Warning } from '../base/warning.js';
 import type { SearchMark } from '../recover/carve/free-space.js';
+import type { CaseRules } from './case-rules.js';
 import type { CatchUp } from './catch-up.js';
 import type { Findings, Task } from './examiner.js';
 import type { ExaminerPool } from './examiner-pool.js';
@@ -40,6 +41,7 @@ export interface StepTools {
   pool: ExaminerPool;
   meter: ProgressMeter;
   expansion: Expansion | undefined;
+  caseRules: CaseRules | undefined;
   throwIfClosed(): void;
 }
 
@@ -84,6 +86,7 @@ export class Steps {
       carve: carve === true && index >= this.from.volume,
       expand,
       selection: this.selection,
+      caseRules: this.tools.caseRules?.program,
       volumeOffset: volume.offset,
       ...(index === this.from.volume && { searchFrom: this.from.search }),
     });
@@ -168,6 +171,7 @@ export class Steps {
       for (const { runs, size } of batch.files) {
         if (runs !== null) tasks.push({ id: this.nextTaskId++, size, runs });
       }
+      this.tools.caseRules?.prepare(batch.files, tasks);
       const assignment = { volume: { offset: volume.offset, size: volume.size }, platform: platformOf(volume), tasks };
       expansion?.prepare(volume, batch, assignment);
       yield { volume, warnings, batch, findings: unattended(pool.examine(assignment)), after };

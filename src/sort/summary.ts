@@ -5,6 +5,7 @@ import type { Integrity } from '../fs/layout.js';
 import type { HashSetSummary } from '../hashset/prepare.js';
 import type { SourceFacts } from '../threads/source.js';
 import type { ActionSummary } from './action-results.js';
+import type { CaseRuleSummary } from './case-rules.js';
 import type { FileRecord } from './record.js';
 import { isKnownGood } from './record-builder.js';
 import type { Verification } from './verification.js';
@@ -52,6 +53,9 @@ export interface Summary {
   verification?: Verification;
   volumes: SortedVolume[];
   ruleFiles: { path: string; sha256: string }[];
+  caseRules?: CaseRuleSummary;
+  /** What the rules count ages back from, if any does. */
+  referenceTime?: string;
   hashSets: HashSetSummary[];
   /** The digests that were computed: those asked for, and those that the hash sets need. */
   hashes: Algorithm[];
