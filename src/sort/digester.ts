@@ -5,6 +5,10 @@ import type { Warning } from '../base/warning.js';
 import type { HashSetLookup } from '../hashset/lookup.js';
 import type { ExaminerSetup, Findings } from './examiner.js';
 
+function factoriesOf(algorithms: readonly Algorithm[]): Promise<[Algorithm, HasherFactory][]> {
+  return Promise.all(algorithms.map(async (algorithm) => [algorithm, await hasherFactory(algorithm)]));
+}
+
 /** What becomes of content once it is typed, for files and members alike: digests, hash sets and the spool. */
 export class Digester {
   private constructor(
@@ -14,26 +18,29 @@ export class Digester {
     private readonly warnings: Warning[],
   ) {}
 
-  static async open(setup: ExaminerSetup): Promise<Digester> {
-    const factories: [Algorithm, HasherFactory][] = [];
-    for (const algorithm of setup.hashes) factories.push([algorithm, await hasherFactory(algorithm)]);
+  /** It works out `algorithms`. The caller brings MD5, if that is wanted and not among them. */
+  static async open(setup: ExaminerSetup, algorithms: readonly Algorithm[]): Promise<Digester> {
     const sets = setup.hashSets;
     const warnings: Warning[] = [];
     const lookup =
       sets.length === 0
         ? null
         : await (await import('../hashset/lookup.js')).openHashSets(sets, (warning) => warnings.push(warning));
-    return new Digester(setup, factories, lookup, warnings);
+    return new Digester(setup, await factoriesOf(algorithms), lookup, warnings);
   }
 
-  /** Only one content may be under way. */
+  /** The same, for other algorithms. */
+  async withAlgorithms(algorithms: readonly Algorithm[]): Promise<Digester> {
+    return new Digester(this.setup, await factoriesOf(algorithms), this.lookup, this.warnings);
+  }
+
   begin(isOnePiece = false): Hasher[] {
     return this.factories.map(([, create]) => create(isOnePiece));
   }
 
-  finish(hashers: Hasher[], findings: Findings): void {
-    if (findings.failure !== undefined || hashers.length === 0) return;
-    const digests: Digests = {};
+  finish(hashers: Hasher[], findings: Findings, md5: string | null = null): void {
+    if (findings.failure !== undefined || (hashers.length === 0 && md5 === null)) return;
+    const digests: Digests = md5 === null ? {} : { md5 };
     for (let index = 0; index < hashers.length; index++) {
       digests[this.factories[index][0]] = hashers[index].digest('hex');
     }

@@ -1,4 +1,5 @@
 import { messageOf, SorterError } from '../base/errors.js';
+import { HEAD_BYTES } from '../limits/identify.js';
 import type { LocatedSource } from '../threads/source.js';
 import { Thread } from '../threads/thread.js';
 import type { Assignment, ExaminerSetup, Findings } from './examiner.js';
@@ -7,8 +8,11 @@ import { type MemberPage, PAGE_MEMBERS, type PageRequest } from './members.js';
 import { unattended } from './reader-thread.js';
 
 // A thread with less than this in hand gets its next job early, so that it never waits for the main thread.
-const LIGHT_LOAD_BYTES = 16 << 20;
-const JOBS_IN_HAND = 3;
+const LIGHT_LOAD_BYTES = 64 << 20;
+const JOBS_IN_HAND = 2;
+// MD5 is fastest on several files at once, so jobs that queue up are joined. A large file counts only for its head.
+const JOINED_BYTES = 4 * HEAD_BYTES;
+const JOINED_FILES = 1024;
 // Less work than this, with each file counting for some bytes more, is done before another thread would have started.
 const SMALL_RUN_BYTES = 8 << 20;
 const BYTES_PER_FILE = 64 << 10;
@@ -37,6 +41,21 @@ interface Worker {
 /** An unfinished walk holds memory in its thread, however few members its page has. */
 function weightOf({ members, nextFrom }: MemberPage): number {
   return nextFrom === undefined ? members.length : PAGE_MEMBERS;
+}
+
+function joined(jobs: Job[]): Job {
+  if (jobs.length === 1) return jobs[0];
+  return {
+    assignment: { ...jobs[0].assignment, tasks: jobs.flatMap(({ assignment }) => assignment.tasks) },
+    bytes: jobs.reduce((sum, { bytes }) => sum + bytes, 0),
+    isRetry: false,
+    resolve(findings) {
+      for (const job of jobs) job.resolve(findings.splice(0, job.assignment.tasks.length));
+    },
+    reject(error) {
+      for (const job of jobs) job.reject(error);
+    },
+  };
 }
 
 /** Examining threads, started as the work calls for them. One that fails on a file is replaced. */
@@ -142,8 +161,30 @@ export class ExaminerPool {
     while (this.queue.length > 0 && (this.membersAhead < MEMBERS_AHEAD || this.queue[0].isRetry)) {
       const worker = this.workerFor(this.queue[0]);
       if (worker === undefined) return;
-      void this.run(worker, this.queue.shift() as Job);
+      void this.run(worker, joined(this.queue.splice(0, this.joinableJobs())));
     }
+  }
+
+  /** How many jobs from the front of the queue go to one thread. It gets no more than its share of what waits. */
+  private joinableJobs(): number {
+    const { queue } = this;
+    const { assignment: first, isRetry } = queue[0];
+    if (isRetry || first.members !== undefined) return 1;
+    let share = queue.reduce((sum, { bytes }) => sum + bytes, 0) / this.size;
+    let [room, files, count] = [JOINED_BYTES, JOINED_FILES, 0];
+    for (const { assignment, bytes } of queue) {
+      for (const { size } of assignment.tasks) room -= Math.min(size, HEAD_BYTES);
+      files -= assignment.tasks.length;
+      const isAlike =
+        assignment.volume.offset === first.volume.offset &&
+        assignment.volume.size === first.volume.size &&
+        assignment.platform === first.platform &&
+        assignment.members === undefined;
+      if (count > 0 && (!isAlike || room < 0 || files < 0 || bytes / 2 > share)) break;
+      share -= bytes;
+      count++;
+    }
+    return count;
   }
 
   private workerFor(job: Job): Worker | undefined {

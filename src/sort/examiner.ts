@@ -1,28 +1,31 @@
 /** Reads each file once, for its type, its digests and its saved copy. One of these runs in each examining thread. */
 
 import type { Algorithm, Digests } from '../base/digests.js';
-import { messageOf, type SorterError } from '../base/errors.js';
+import { messageOf } from '../base/errors.js';
+import type { Hasher } from '../base/hashers.js';
+import { Md5Lanes } from '../base/md5-lanes.js';
 import { readBuffer } from '../base/read-buffer.js';
 import type { Warning } from '../base/warning.js';
-import { chunksOf } from '../fs/chunks.js';
 import type { Run } from '../fs/layout.js';
 import { LayoutReader, PartialRead } from '../fs/layout-reader.js';
 import type { PreparedHashSet } from '../hashset/prepare.js';
 import { type Engine, type EngineName, openEngine } from '../identify/engine.js';
 import { type Reader, slice } from '../image/reader.js';
+import { HEAD_BYTES } from '../limits/identify.js';
 import { MAX_HASHED_HOLES } from '../limits/sort.js';
 import type { Candidate, ContentFacts, Inspection, Inspector } from '../rules/case/inspection.js';
 import type { RuleProgram } from '../rules/case/model.js';
 import { Classifier, type Verdict } from '../rules/classifier.js';
 import type { Platform, RuleBook } from '../rules/rule-book.js';
 import { Digester } from './digester.js';
+import { failureAt, Intake, type IntakeOwner } from './intake.js';
 import type { MemberExaminer } from './member-examiner.js';
 import type { MemberPager } from './member-pager.js';
 import { type Holder, type MemberPage, type MemberSettings, PAGE_MEMBERS, type PageRequest } from './members.js';
 import { SpoolFile } from './spool.js';
 
-// Small enough to stay in the processor's cache between the read and the digests.
-const CHUNK_BYTES = 256 * 1024;
+// Content that waits for MD5: the heads of four large files, and small ones beside them.
+const WAITING_BYTES = 4 * HEAD_BYTES + (2 << 20);
 
 export interface ExaminerSetup {
   engine: EngineName;
@@ -87,10 +90,10 @@ interface MemberTools {
   examinerFor(classifier: Classifier): MemberExaminer;
 }
 
-export class Examiner {
+export class Examiner implements IntakeOwner {
   private readonly classifiers = new Map<Platform, Classifier>();
-  private readonly head: Buffer;
-  private readonly chunk = readBuffer(CHUNK_BYTES);
+  /** Where heads are read to: the lanes' memory, or else one buffer. */
+  private readonly room: Md5Lanes | Buffer;
 
   private constructor(
     private readonly image: Reader,
@@ -101,56 +104,83 @@ export class Examiner {
     private readonly inspector: Inspector | undefined,
     private readonly tools: MemberTools | null,
   ) {
-    this.head = readBuffer(engine.headBytes);
+    this.room = setup.hashes.includes('md5') ? new Md5Lanes(WAITING_BYTES) : readBuffer(engine.headBytes);
   }
 
   static async open(image: Reader, setup: ExaminerSetup, slot: number): Promise<Examiner> {
-    const digester = await Digester.open(setup);
+    const digester = await Digester.open(
+      setup,
+      setup.hashes.filter((algorithm) => algorithm !== 'md5'),
+    );
     const engine = await openEngine(setup.engine);
     const inspector = setup.caseRules && (await import('../rules/case/inspector.js')).openInspector(setup.caseRules);
     if (!setup.expand && !setup.carve) return new Examiner(image, setup, slot, engine, digester, inspector, null);
     const [paging, examining] = await Promise.all([import('./member-pager.js'), import('./member-examiner.js')]);
+    const memberDigester = await digester.withAlgorithms(setup.hashes);
     return new Examiner(image, setup, slot, engine, digester, inspector, {
       pager: new paging.MemberPager(setup, slot, inspector),
-      examinerFor: (classifier) => new examining.MemberExaminer(engine, classifier, digester),
+      examinerFor: (classifier) => new examining.MemberExaminer(engine, classifier, memberDigester),
     });
   }
 
   async examineAll({ tasks, ...assignment }: Assignment): Promise<Findings[]> {
-    const reader = slice(this.image, assignment.volume.offset, assignment.volume.size);
+    const volume = slice(this.image, assignment.volume.offset, assignment.volume.size);
     const classifier = this.classifierFor(assignment.platform);
-    let room = assignment.defersMembers ? 0 : PAGE_MEMBERS;
     const all: Findings[] = [];
+    const holders: number[] = [];
     for (const task of tasks) {
-      const doneBefore = this.setup.progress[this.slot];
       const findings: Findings = { verdict: null, digests: null };
-      const content = new LayoutReader(reader, task.runs, task.size);
-      const head = this.readHead(content, findings);
-      if (head.length > 0) {
-        try {
-          // Awaiting only where there is a promise: most files need none, and there are millions.
-          const identity = this.engine.identify(head, task.size, content);
-          const verdict = classifier.classify(identity instanceof Promise ? await identity : identity, head);
-          findings.verdict = verdict instanceof Promise ? await verdict : verdict;
-        } catch (error) {
-          findings.omission = `its type could not be found: ${messageOf(error)}`;
-        }
-        const inspection = task.candidate && this.inspector?.begin(task.candidate);
-        const probing = inspection?.probe(findings.verdict, head, content);
-        if (probing !== undefined) await probing;
-        this.consume(task, content, head, findings, reader, inspection);
-        if (inspection) findings.facts = inspection.finish();
-        if (task.holder !== undefined && room <= 0) findings.inside = 'deferred';
-        else if (task.holder !== undefined) {
-          findings.inside = await this.page({ walk: String(task.id), page: 0, assignment, task, findings });
-          if (findings.inside !== undefined)
-            room -= findings.inside.nextFrom === undefined ? findings.inside.members.length : room;
-        }
-      }
-      this.setup.progress[this.slot] = doneBefore + task.size;
       all.push(findings);
+      const content = new LayoutReader(volume, task.runs, task.size);
+      const head = this.readHead(content, findings);
+      if (head.length === 0) {
+        this.noteProgress(task.size);
+        continue;
+      }
+      try {
+        // Awaiting only where there is a promise: most files need none, and there are millions.
+        const identity = this.engine.identify(head, task.size, content);
+        const verdict = classifier.classify(identity instanceof Promise ? await identity : identity, head);
+        findings.verdict = verdict instanceof Promise ? await verdict : verdict;
+      } catch (error) {
+        findings.omission = `its type could not be found: ${messageOf(error)}`;
+      }
+      const inspection = task.candidate && this.inspector?.begin(task.candidate);
+      const probing = inspection?.probe(findings.verdict, head, content);
+      if (probing !== undefined) await probing;
+      this.consume(task, content, head, findings, volume, inspection);
+      if (inspection) {
+        // Rules look at one file at a time.
+        if (head.length < task.size) this.finishReads();
+        findings.facts = inspection.finish();
+      }
+      if (task.holder !== undefined) holders.push(all.length - 1);
     }
+    this.finishReads();
+    await this.lookInside(
+      assignment,
+      holders.map((index) => [tasks[index], all[index]]),
+    );
     return all;
+  }
+
+  noteProgress(bytes: number): void {
+    this.setup.progress[this.slot] += bytes;
+  }
+
+  finish(hashers: Hasher[], findings: Findings, md5: string | null): void {
+    this.digester.finish(hashers, findings, md5);
+  }
+
+  /** Gives files their first page of members, until a page's worth has been found. */
+  private async lookInside(assignment: Omit<Assignment, 'tasks'>, holders: [Task, Findings][]): Promise<void> {
+    let room = assignment.defersMembers ? 0 : PAGE_MEMBERS;
+    for (const [task, findings] of holders) {
+      findings.inside =
+        room <= 0 ? 'deferred' : await this.page({ walk: String(task.id), page: 0, assignment, task, findings });
+      if (typeof findings.inside === 'object')
+        room -= findings.inside.nextFrom === undefined ? findings.inside.members.length : room;
+    }
   }
 
   /** Undefined where the file holds nothing. */
@@ -170,16 +200,23 @@ export class Examiner {
   }
 
   private readHead(content: Reader, findings: Findings): Buffer {
+    const length = Math.min(content.size, this.engine.headBytes);
+    const head = this.room instanceof Md5Lanes ? this.room.room(length) : this.room.subarray(0, length);
     try {
-      return this.head.subarray(0, content.read(this.head, 0));
+      content.read(head, 0);
+      return head;
     } catch (error) {
       if (!(error instanceof PartialRead)) throw error;
       findings.failure = failureAt(error.filled, content.size, error);
-      return this.head.subarray(0, error.filled);
+      return head.subarray(0, error.filled);
     }
   }
 
-  /** Streams the content, head included, through the digests and to the spool. */
+  private finishReads(): void {
+    if (this.room instanceof Md5Lanes) this.room.flush();
+  }
+
+  /** Streams the content, head included, through the digests and to the spool. With MD5, it may end later. */
   private consume(
     task: Task,
     content: Reader,
@@ -193,40 +230,20 @@ export class Examiner {
     // Where only the type is wanted, the map alone shows that the rest is there, which spares reading it.
     const needsBytes =
       this.setup.hashes.length > 0 || spoolPath !== null || this.setup.mayHaveBadRanges || forRules?.needsBytes;
-    if (!needsBytes && liesWithin(task, volume.size)) return;
-    if (isMostlyHoles(task, volume)) {
+    if (!needsBytes && liesWithin(task, volume.size)) {
+      this.noteProgress(task.size);
+    } else if (isMostlyHoles(task, volume)) {
       findings.omission = `it is not hashed or saved: ${holeBytes(task.runs)} of its bytes are holes`;
-      return;
+      this.noteProgress(task.size);
+    } else {
+      const hashers = this.digester.begin(head.length === task.size);
+      const spool = spoolPath === null ? null : new SpoolFile(spoolPath);
+      if (spoolPath !== null) findings.spooled = spoolPath;
+      const intake = new Intake(content, head, findings, { hashers, spool, inspection }, this);
+      if (this.room instanceof Md5Lanes) this.room.add(intake);
+      else intake.readToEnd();
     }
-    const hashers = this.digester.begin(head.length === task.size);
-    const spool = spoolPath === null ? null : new SpoolFile(spoolPath);
-    let done = 0;
-    const take = (bytes: Buffer): void => {
-      for (const hasher of hashers) hasher.update(bytes);
-      spool?.write(bytes);
-      inspection?.update(bytes);
-      done += bytes.length;
-      this.setup.progress[this.slot] += bytes.length;
-    };
-    try {
-      take(head);
-      if (findings.failure === undefined && done < task.size) {
-        for (const chunk of chunksOf(content, this.chunk, done)) take(chunk);
-      }
-    } catch (error) {
-      if (!(error instanceof PartialRead)) throw error;
-      findings.failure = failureAt(done, task.size, error);
-    } finally {
-      spool?.close();
-    }
-    if (spoolPath !== null) findings.spooled = spoolPath;
-    this.digester.finish(hashers, findings);
   }
-}
-
-function failureAt(done: number, size: number, error: SorterError): NonNullable<Findings['failure']> {
-  const integrity = error.code === 'truncated' ? 'truncated' : 'unreadable';
-  return { integrity, note: `only ${done} of its ${size} bytes can be read: ${error.message}` };
 }
 
 function holeBytes(runs: readonly Run[]): number {
