@@ -8,7 +8,7 @@ import type { Summary } from '../sort/summary.js';
 import { OUTPUT_FORMAT_VERSION, PARTIAL, RECORDS_FILE, RUN_FILE } from './names.js';
 import type { Outputs } from './output-plan.js';
 import { replaceFile } from './report-file.js';
-import type { RunInputs } from './run-inputs.js';
+import { comparable, type RunInputs } from './run-inputs.js';
 
 /** What stays with a run through its interruptions. */
 export interface RunHistory {
@@ -34,6 +34,7 @@ export interface StoredRun extends Partial<RunHistory> {
 
 export function writeRunFile(directory: string, summary: Summary, facts: RunFacts, flush = false): void {
   const { commandLine, signal: _signal, ...options } = facts.options;
+  const settings = Object.entries(options).filter(([, value]) => typeof value !== 'function');
   const { started, resumed, inputs } = facts.history;
   const run = {
     product: PRODUCT,
@@ -45,7 +46,7 @@ export function writeRunFile(directory: string, summary: Summary, facts: RunFact
     finished: facts.finished,
     error: facts.error,
     arguments: commandLine ?? null,
-    options,
+    options: JSON.parse(JSON.stringify(Object.fromEntries(settings), comparable)),
     ...summary,
     inputs,
     reports: facts.reports,

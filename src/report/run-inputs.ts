@@ -11,7 +11,7 @@ const FILE_SAMPLES = 16;
 /** They change how a run goes, but not what comes of it. */
 const INCIDENTAL = new Set([
   ...['jobs', 'indexDirectory', 'force', 'resume', 'commandLine'],
-  ...['signal', 'onProgress', 'onWarning', 'onNotice'],
+  ...['signal', 'onProgress', 'onWarning', 'onNotice', 'onEcho', 'onPlan'],
 ]);
 const ON_BY_DEFAULT = new Set(['categories', 'extensionChecks', 'journal', 'unknownReport']);
 
@@ -40,7 +40,7 @@ function sha256(content: string | Uint8Array): string {
 }
 
 /** Functions and patterns count by their source. */
-function comparable(_key: string, value: unknown): unknown {
+export function comparable(_key: string, value: unknown): unknown {
   if (typeof value === 'function' || typeof value === 'bigint' || value instanceof RegExp) return String(value);
   return value instanceof Map || value instanceof Set ? [...value] : value;
 }

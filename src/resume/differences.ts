@@ -31,6 +31,13 @@ const FLAGS: Record<string, string> = {
   templateDirectory: '--templates',
   mountPoint: '-m',
   unknownReport: '-U',
+  rules: '--rules',
+  interestingFiles: '--interesting',
+  profiles: '--profile',
+  variables: '--var',
+  variableFiles: '--vars',
+  referenceTime: '--reference-time',
+  allowExec: '--allow-exec',
 };
 
 function shown(value: unknown): string {

@@ -38,7 +38,13 @@ export class DirectoryRun {
     private readonly resumption?: Resumption,
   ) {
     if (resumption === undefined && !this.mayReplace) refuseEarlierRun(request.directory);
-    this.pipeline = new Pipeline(request.source, request.options, this.summary, resumption?.state);
+    const referenceTime = request.options.referenceTime ?? resumption?.referenceTime;
+    this.pipeline = new Pipeline(
+      request.source,
+      { ...request.options, referenceTime },
+      this.summary,
+      resumption?.state,
+    );
   }
 
   async run(): Promise<Summary> {

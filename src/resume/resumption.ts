@@ -51,6 +51,8 @@ export class Resumption {
     private readonly checkpoint: UsableCheckpoint | undefined,
     /** The summary of a run that is complete. */
     readonly completed: Summary | undefined,
+    /** What the rules of the first run counted ages from. */
+    readonly referenceTime?: string,
   ) {}
 
   /** Undefined where the directory has no run.json. */
@@ -64,7 +66,7 @@ export class Resumption {
     const differences = requestDifferences(history.inputs, request, sourceName);
     if (differences.length > 0) throw new Refusal(directory, differences);
     if (run !== 'blank' && run.summary.complete) {
-      return new Resumption(directory, options, history, undefined, run.summary);
+      return new Resumption(directory, options, history, undefined, run.summary, run.summary.referenceTime);
     }
     const checkpoint = await usableCheckpoint(
       directory,
@@ -72,7 +74,8 @@ export class Resumption {
       (why) => options.onNotice?.(why),
       options.signal,
     );
-    return new Resumption(directory, options, history, checkpoint, undefined);
+    const { referenceTime } = (run === 'blank' ? checkpoint?.sort.summary : run.summary) ?? {};
+    return new Resumption(directory, options, history, checkpoint, undefined, referenceTime);
   }
 
   /** Where the pipeline is to start. */

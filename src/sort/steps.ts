@@ -88,7 +88,7 @@ export class Steps {
       selection: this.selection,
       caseRules: this.tools.caseRules?.program,
       volumeOffset: volume.offset,
-      ...(index === this.from.volume && { searchFrom: this.from.search }),
+      searchFrom: index === this.from.volume ? this.from.search : undefined,
     });
     const listing = { handle: value.handle, replies: reader.replies<Batch>(cursor), warnings };
     this.listings.set(index, listing);
@@ -180,10 +180,7 @@ export class Steps {
   }
 }
 
-function positionAfter(
-  { volume, steps, bytes, search }: Position,
-  batch: Batch & { search?: { mark: SearchMark; batchesBefore: number } },
-): Position {
+function positionAfter({ volume, steps, bytes, search }: Position, batch: Batch): Position {
   return {
     volume,
     steps: 1 + (batch.search?.batchesBefore ?? steps),
