@@ -14,9 +14,9 @@ export interface Engine {
   /** The caller passes the first `min(size, headBytes)` bytes of a file. */
   readonly headBytes: number;
   /**
-   * Synchronous wherever the engine allows. `head` is not changed, nor used once the answer is there.
-   * `whole` is the whole file, and serves
-   * a few small reads past the head (ELF's section table, trailers); without it those details are left out.
+   * One file at a time, and synchronous wherever the engine allows. `head` is not changed, nor used once the answer is
+   * there. `whole` serves a few small reads past the head (ELF's section table, trailers); without it those details
+   * are left out.
    */
   identify(head: Buffer, size: number, whole?: Reader): Identity | Promise<Identity>;
 }

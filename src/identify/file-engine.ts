@@ -18,14 +18,18 @@ function withoutOriginalSize(description: string): string {
 }
 
 /** The bytes that a typer sees: all of most files; of a large one, its head and then its tail. */
-function sampleOf(file: FileBytes): Buffer {
+function sampleOf(file: FileBytes, room: Buffer | undefined): Buffer {
   const { head, size } = file;
   // A short head is all that could be read, and a tail after it would stand at false offsets.
   if (size <= head.length || head.length < HEAD_BYTES) return head;
   if (isOle(head) && size <= OLE_BYTES) return file.range(0, size) ?? head;
   const tailLength = Math.min(TAIL_BYTES, size - head.length);
   const tail = file.range(size - tailLength, tailLength);
-  return tail === null ? head : Buffer.concat([head, tail]);
+  if (tail === null) return head;
+  if (room === undefined) return Buffer.concat([head, tail]);
+  room.set(head);
+  room.set(tail, head.length);
+  return room.subarray(0, head.length + tail.length);
 }
 
 /** Adds to a typer what `file -b -z` knows from having a file, not a buffer. Every engine is one of these. */
@@ -42,7 +46,7 @@ export class FileEngine {
     const inflated = isGzip(head) ? inflateStart(head) : null;
     if (inflated !== null) return this.identifyGzip(head, inflated);
     const file = new FileBytes(head, size, whole);
-    const answer = this.type(sampleOf(file));
+    const answer = this.type(sampleOf(file, this.typer.room));
     return isElf(head) ? after(answer, (identity) => addElfDetails(identity, file)) : answer;
   }
 

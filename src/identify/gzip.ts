@@ -1,5 +1,6 @@
 import { constants, inflateRawSync } from 'node:zlib';
 import { errnoOf } from '../base/errors.js';
+import { type InflateHandle, openInflateHandle } from '../base/zlib-handle.js';
 import { DEFLATED_BYTES, INFLATED_BYTES, INFLATED_JSON_BYTES } from '../limits/identify.js';
 
 const [HAS_CRC, HAS_EXTRA, HAS_NAME, HAS_COMMENT] = [2, 4, 8, 16];
@@ -34,7 +35,7 @@ function tryInflate(deflated: Buffer, most: number): Buffer | null {
 }
 
 /** zlib gives all or nothing, so this looks for a prefix of the stream that gives enough, or all that is sound. */
-function inflateUpTo(deflated: Buffer, wanted: number): Buffer {
+function inflateSoundPrefix(deflated: Buffer, wanted: number): Buffer {
   let best: Buffer = deflated.subarray(0, 0);
   let good = 0;
   let bad = deflated.length + 1;
@@ -48,11 +49,22 @@ function inflateUpTo(deflated: Buffer, wanted: number): Buffer {
   return best.length > wanted ? best.subarray(0, wanted) : best;
 }
 
+/** Made for a thread's first gzip file. */
+let reused: { handle: InflateHandle | null; output: Buffer } | undefined;
+
+function inflateUpTo(deflated: Buffer, wanted: number): Buffer {
+  reused ??= { handle: openInflateHandle('raw'), output: Buffer.allocUnsafeSlow(INFLATED_JSON_BYTES) };
+  const { handle, output } = reused;
+  handle?.reset();
+  const result = handle?.write(deflated, 0, output.subarray(0, wanted), false);
+  return result ? output.subarray(0, result.written) : inflateSoundPrefix(deflated, wanted);
+}
+
 function mayBeJson(bytes: Buffer): boolean {
   return /^\s*[[{]/.test(bytes.toString('latin1', 0, 64));
 }
 
-/** The start of a gzip file's first member, or null if none of it can be inflated. */
+/** The start of a gzip file's first member, or null if none of it can be inflated. It holds until the next call. */
 export function inflateStart(bytes: Buffer): Buffer | null {
   const start = gzipHeaderLength(bytes);
   const deflated = bytes.subarray(start, start + DEFLATED_BYTES);

@@ -10,6 +10,8 @@ export type Answer = Identity | Promise<Identity>;
 /** Says what libmagic says of a buffer. An engine is a typer plus what needs a file: see file-engine.ts. */
 export interface Typer {
   readonly version: string;
+  /** Room for a head and a tail, from which the typer need not copy them again. */
+  readonly room?: Buffer;
   type(bytes: Buffer): Answer;
 }
 

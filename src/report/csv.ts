@@ -2,15 +2,31 @@ import { stringify } from 'csv-stringify/sync';
 import { escapeText } from '../base/escape.js';
 import type { FileRecord } from '../sort/record.js';
 
-type Cell = string | number | null | undefined;
-
+const ROW_END = '\r\n';
 // A spreadsheet takes these for the start of a formula, some of them even after white space or in full width.
 const FORMULA_START = /^\s*[=+\-@\uff1d\uff0b\uff0d\uff20]/;
+// Where Excel's separator is the semicolon, an unquoted one would start a new cell, which could be a formula.
+const NEEDS_QUOTES = /[",;]/;
+/** Text that is its own cell: printable ASCII with none of the above. */
+const PLAIN = /^(?![ =+\-@])[ !#-+\--:<-~]*$/;
+const KEPT_CELLS = 1024;
+const KEPT_LENGTH = 512;
 
-function text(value: string | null | undefined): Cell {
-  if (!value) return value;
+/** csv-stringify costs microseconds a call, and the cells that need it are mostly descriptions, which recur. */
+const keptCells = new Map<string, string>();
+
+function cell(value: string | null | undefined): string {
+  if (!value) return '';
+  return PLAIN.test(value) ? value : (keptCells.get(value) ?? awkwardCell(value));
+}
+
+function awkwardCell(value: string): string {
   const escaped = escapeText(value);
-  return FORMULA_START.test(escaped) ? `'${escaped}` : escaped;
+  const text = FORMULA_START.test(escaped) ? `'${escaped}` : escaped;
+  const result = NEEDS_QUOTES.test(text) ? stringify([[text]], { quoted: true, eof: false }) : text;
+  if (keptCells.size >= KEPT_CELLS) keptCells.clear();
+  if (value.length <= KEPT_LENGTH) keptCells.set(value, result);
+  return result;
 }
 
 // New columns go at the end, so that scripts which count them keep working.
@@ -18,67 +34,27 @@ const COLUMNS =
   'path,volumeOffset,fileSystem,address,size,deleted,origin,integrity,note,description,mime,category,skipped,extension,mismatch,' +
   'mismatchSeverity,expectedExtensions,md5,sha1,sha256,known,knownBy,tags,modified,accessed,changed,created,linkTarget,savedAs';
 
-function cellsOf(record: FileRecord): Cell[] {
-  return [
-    text(record.path),
-    record.volumeOffset,
-    record.fileSystem,
-    record.address,
-    record.size,
-    String(record.deleted),
-    record.origin,
-    record.integrity,
-    text(record.note),
-    text(record.description),
-    text(record.mime),
-    text(record.category),
-    record.skipped,
-    text(record.extension),
-    String(record.mismatch),
-    record.mismatchSeverity,
-    text(record.expectedExtensions?.join(' ')),
-    record.md5,
-    record.sha1,
-    record.sha256,
-    record.known,
-    text(record.knownBy?.join(' | ')),
-    text(record.tags.join(' | ')),
-    record.times.modified,
-    record.times.accessed,
-    record.times.changed,
-    record.times.created,
-    text(record.linkTarget),
-    text(record.savedAs),
-  ];
+function rowOf(record: FileRecord): string {
+  const { times } = record;
+  return (
+    `${cell(record.path)},${record.volumeOffset},${record.fileSystem},${cell(record.address)},${record.size},${record.deleted},` +
+    `${record.origin},${record.integrity},${cell(record.note)},${cell(record.description)},${cell(record.mime)},` +
+    `${cell(record.category)},${record.skipped ?? ''},${cell(record.extension)},${record.mismatch},` +
+    `${record.mismatchSeverity ?? ''},${cell(record.expectedExtensions?.join(' '))},` +
+    `${record.md5 ?? ''},${record.sha1 ?? ''},${record.sha256 ?? ''},` +
+    `${record.known ?? ''},${cell(record.knownBy?.join(' | '))},${cell(record.tags.join(' | '))},` +
+    `${times.modified ?? ''},${times.accessed ?? ''},${times.changed ?? ''},${times.created ?? ''},` +
+    `${cell(record.linkTarget)},${cell(record.savedAs)}${ROW_END}`
+  );
 }
-
-const ROW_END = '\r\n';
-// Where Excel's separator is the semicolon, an unquoted one would start a new cell, which could be a formula.
-const NEEDS_QUOTES = /[",;]/;
 
 /** With a byte-order mark, without which Excel reads UTF-8 as a code page. */
 export function csvHeader(): string {
   return `\ufeff${COLUMNS}${ROW_END}`;
 }
 
-/** csv-stringify costs as much for a plain cell as for any, and most are plain. So it gets only the others. */
 export function csvRows(records: readonly FileRecord[]): string {
-  const awkward: [string][] = [];
-  const places: [row: Cell[], column: number][] = [];
-  const rows = records.map((record) => {
-    const row = cellsOf(record);
-    for (let column = 0; column < row.length; column++) {
-      const cell = row[column];
-      if (typeof cell !== 'string' || !NEEDS_QUOTES.test(cell)) continue;
-      awkward.push([cell]);
-      places.push([row, column]);
-    }
-    return row;
-  });
-  // Line ends in a cell were escaped, so each comes back on one line.
-  const quoted = stringify(awkward, { quoted: true, record_delimiter: '\n' }).split('\n');
-  places.forEach(([row, column], index) => {
-    row[column] = quoted[index];
-  });
-  return rows.map((row) => row.join(',') + ROW_END).join('');
+  let rows = '';
+  for (const record of records) rows += rowOf(record);
+  return rows;
 }

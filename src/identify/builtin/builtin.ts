@@ -24,6 +24,7 @@ export class BuiltinTyper implements Typer {
   /** How many buffers went to libmagic. */
   handedOver = 0;
   private readonly matcher = new Matcher();
+  readonly room = this.matcher.fileRoom;
   private surveyed: Text | null = null;
   private libmagic: Typer | undefined;
 

@@ -32,6 +32,8 @@ interface Kernel {
 export class Matcher {
   readonly kernel: Kernel;
   readonly fileAt: number;
+  /** The memory from `fileAt` on. */
+  readonly fileRoom: Buffer;
   private readonly textAt: number;
   private readonly memory: Buffer;
   private readonly wordings = new Map<number, Wording>();
@@ -45,6 +47,7 @@ export class Matcher {
     this.fileAt = this.textAt + TEXT_BYTES + MARGIN;
     const memory = newMemory(this.fileAt + FILE_BYTES + MARGIN);
     this.memory = Buffer.from(memory.buffer);
+    this.fileRoom = this.memory.subarray(this.fileAt, this.fileAt + FILE_BYTES);
     this.memory.set(database, DATABASE_AT);
     this.kernel = instantiate('magic', memory, {
       ...limits,
@@ -59,8 +62,8 @@ export class Matcher {
 
   /** Copies it to `fileAt`. */
   placeFile(bytes: Buffer): void {
-    if (bytes.length > FILE_BYTES) throw new Error(`${bytes.length} bytes are too many to type`);
-    this.memory.set(bytes, this.fileAt);
+    const { fileRoom } = this;
+    if (bytes.byteOffset !== this.fileAt || bytes.buffer !== fileRoom.buffer) fileRoom.set(bytes);
   }
 
   placeText(utf8: Buffer): number {
