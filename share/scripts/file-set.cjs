@@ -20,8 +20,8 @@ function lowerPaths(chunk) {
   return chunk.lowerPaths;
 }
 
-function stateText({ mime, category, note, tags = [] }) {
-  return [mime, category, note, ...tags].join('\n').toLowerCase();
+function stateText({ mime, category, note, tags = [], undecided = [] }) {
+  return [mime, category, note, ...tags, ...undecided].join('\n').toLowerCase();
 }
 
 function termTest(chunk, term, prefix) {

@@ -19,7 +19,7 @@ function thumbnailPath(number) {
   return `html-parts/thumbnails/${Math.floor(number / 1000)}/${number}.webp`;
 }
 
-function badgesOf({ known, mismatch, deleted, origin, integrity, skipped, tags = [] }) {
+function badgesOf({ known, mismatch, deleted, origin, integrity, skipped, undecided, tags = [] }) {
   return [
     known && KNOWN_BADGES[known],
     mismatch && { text: `${mismatch} mismatch`, tone: mismatch === 'high' ? 'danger' : 'warning' },
@@ -27,16 +27,18 @@ function badgesOf({ known, mismatch, deleted, origin, integrity, skipped, tags =
     origin !== 'directory' && { text: origin, tone: 'plain' },
     integrity !== 'intact' && { text: integrity, tone: 'warning' },
     skipped === 'ignored' && { text: 'ignored', tone: 'plain' },
+    undecided && { text: 'undecided', tone: 'warning' },
     ...tags.map((text) => ({ text, tone: 'rule' })),
   ].filter(Boolean);
 }
 
-function remarksOf({ known, knownBy, mismatch, extension, expected = [], integrity, note }) {
+function remarksOf({ known, knownBy, mismatch, extension, expected = [], integrity, note, undecided = [] }) {
   const names = expected.map((name) => `.${name}`).join(', ');
   return [
     known === 'alert' && knownBy && `In ${knownBy.join(', ')}`,
     mismatch && `Named .${extension}${names && `, expected ${names}`}`,
     note && (integrity === 'intact' ? `Note: ${note}` : `Content ${integrity}: ${note}`),
+    ...undecided,
   ].filter(Boolean);
 }
 
@@ -51,8 +53,9 @@ function stateView(state) {
 
 function parseDetails(line, root = '') {
   const [md5, sha1, sha256, modified, accessed, changed, created, savedAs, linkTarget, exact, done] = line.split('\t');
-  const actions = done ? JSON.parse(done).map(({ link, ...action }) => ({ ...action, href: link && root + link })) : [];
-  return { md5, sha1, sha256, modified, accessed, changed, created, savedAs, linkTarget, exact, actions };
+  const linked = ({ link, ...rest }) => ({ ...rest, href: link && root + link });
+  const rules = done ? JSON.parse(done).map(({ name, lines }) => ({ name, lines: lines.map(linked) })) : [];
+  return { md5, sha1, sha256, modified, accessed, changed, created, savedAs, linkTarget, exact, rules };
 }
 
 function timeText(seconds) {

@@ -17,6 +17,7 @@ export async function sortToDirectory(
 ): Promise<Summary> {
   given.signal?.throwIfAborted();
   const located = locateSource(source, given.imageType);
+  if (given.dryRun) return (await import('./dry-run.js')).planOnly(located, directory, given);
   checkDestination(directory, sourcePaths(located));
   const stopper = new AbortController();
   const abort = (): void => stopper.abort(given.signal?.reason);

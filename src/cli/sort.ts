@@ -1,10 +1,10 @@
 import { isatty } from 'node:tty';
 import { escapeText } from '../base/escape.js';
-import { verificationLines } from '../report/text-summary.js';
+import { ruleTallies, verificationLines } from '../report/text-summary.js';
 import type { Progress } from '../sort/options.js';
 import type { Summary } from '../sort/summary.js';
 import { interruptible } from './interrupt.js';
-import { print, printDiagnostic } from './output.js';
+import { print, printDiagnostic, printStatus } from './output.js';
 import { ProgressLine } from './progress.js';
 import { parseSortRequest } from './sort-flags.js';
 
@@ -27,6 +27,14 @@ export async function run(args: string[]): Promise<number> {
     else print(`${escapeText(text)}\n`);
   };
 
+  if (options.dryRun) {
+    const { plannedText } = await import('../report/actions/dry-run.js');
+    options.onPlan = (planned) => {
+      progress.clear();
+      (directory === null ? printStatus : print)(`${plannedText(planned)}\n`);
+    };
+  }
+
   const sort = async (signal: AbortSignal): Promise<Summary> => {
     if (directory === null) {
       const { listSort } = await import('./sort-listing.js');
@@ -36,7 +44,8 @@ export async function run(args: string[]): Promise<number> {
     return sortToDirectory(images, directory, { ...options, signal });
   };
   const summary = await interruptible(sort, ({ message }) => {
-    const advice = directory === null ? 'the listing is not complete' : 'the same command with --resume goes on';
+    const advice =
+      directory === null || options.dryRun ? 'the listing is not complete' : 'the same command with --resume goes on';
     options.onNotice?.(`${message}; ${advice}`);
   }).finally(() => progress.clear());
 
@@ -45,7 +54,8 @@ export async function run(args: string[]): Promise<number> {
     for (const line of verificationLines(summary.verification)) printDiagnostic(line);
   }
   if (summary.warningsOmitted > 0) printDiagnostic(`${summary.warningsOmitted} more warnings are not shown`);
-  if (directory !== null) print(closingText(summary, directory));
+  if (options.dryRun) printDiagnostic('this was a dry run: nothing was written or run');
+  else if (directory !== null) print(closingText(summary, directory));
   else if (format === 'text' && summary.counts.integrity.guessed > 0) {
     printDiagnostic(`the layout of ${summary.counts.integrity.guessed} files is guessed; --format jsonl says which`);
   }
@@ -71,7 +81,8 @@ function factLines({ source, engine, volumes, ruleFiles, hashSets }: Summary): s
   ];
 }
 
-function closingText({ counts, hashSets, verification }: Summary, directory: string): string {
+function closingText(summary: Summary, directory: string): string {
+  const { counts, hashSets, verification } = summary;
   const tally = (items: Record<string, number>): string =>
     Object.entries(items)
       .flatMap(([name, count]) => (count > 0 ? [`${count} ${name}`] : []))
@@ -82,6 +93,9 @@ function closingText({ counts, hashSets, verification }: Summary, directory: str
     tally(counts.categories) && `Categories: ${tally(counts.categories)}`,
     counts.mismatches > 0 && `Extension mismatches: ${counts.mismatches}`,
     hashSets.length > 0 && `Hash sets: ${counts.alerts} alerted, ${counts.excluded} excluded`,
+    ...ruleTallies(summary).map(
+      ([heading, items]) => `${heading.replace('Hits', 'hits')}: ${tally(Object.fromEntries(items)) || 'none'}`,
+    ),
     doubts && `Not intact: ${doubts} (see integrity.log)`,
     verification && verificationLines(verification).join('\n'),
     `All files have been saved to: ${escapeText(directory)}`,

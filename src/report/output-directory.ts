@@ -2,10 +2,12 @@ import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf } from '../base/errors.js';
 import type { Warn } from '../base/warning.js';
+import type { RulePlan } from '../rules/case/hit.js';
 import type { Result } from '../sort/assembler.js';
-import type { SortOptions } from '../sort/options.js';
+import { hasCaseRules, type SortOptions } from '../sort/options.js';
 import type { FileRecord } from '../sort/record.js';
 import type { Summary } from '../sort/summary.js';
+import type { RuleActions } from './actions/rule-actions.js';
 import { HtmlPass } from './html-pass.js';
 import { PARTIAL, RECORDS_FILE, RUN_FILE, SPOOL_FOLDER, SUMMARY_FILE } from './names.js';
 import { type OutputPlan, refuseObstacles } from './output-plan.js';
@@ -39,9 +41,14 @@ export interface ReportSettings {
 
 type Options = SortOptions & ReportSettings;
 
+/** `-s`, which `--select` implies. */
+export function savesFiles(options: Options): boolean {
+  return options.save ?? options.select !== undefined;
+}
+
 /** Each run has a folder of its own, so that the threads of one that lost its lock cannot touch the next one's. */
 export function spoolDirectoryOf(path: string, options: Options, token: string): string | null {
-  return (options.save ?? options.select !== undefined) ? join(path, SPOOL_FOLDER, token) : null;
+  return savesFiles(options) || hasCaseRules(options) ? join(path, SPOOL_FOLDER, token) : null;
 }
 
 /** Writes everything that `-d` gives, for a run that has been prepared. Nothing is touched before `begin`. */
@@ -50,6 +57,7 @@ export class OutputDirectory {
   readonly reports: ReportSet;
   private readonly records: RecordReports;
   private readonly saved: SavedFiles | null;
+  private actions: RuleActions | undefined;
   private history: RunHistory | undefined;
 
   private constructor(
@@ -63,7 +71,7 @@ export class OutputDirectory {
     this.plan = {
       reports: [...recordReportNames(categories), SUMMARY_FILE, RUN_FILE, ...(html?.files ?? [])],
       folders: html?.folders ?? [],
-      savedFolders: spoolDirectory === null ? [] : [...categories, 'unknown', 'alert', 'exclude'],
+      savedFolders: savesFiles(options) ? [...categories, 'unknown', 'alert', 'exclude'] : [],
     };
     this.reports = new ReportSet(path);
     this.records = new RecordReports(this.reports, summary, options);
@@ -76,10 +84,35 @@ export class OutputDirectory {
     summary: Summary,
     spoolDirectory: string | null,
     warn: Warn,
+    rules?: { plan: RulePlan; evidencePaths: readonly string[] },
   ): Promise<OutputDirectory> {
-    const save = spoolDirectory !== null;
+    const save = savesFiles(options);
+    // The HTML report has a page for each of its sets.
+    if (rules !== undefined)
+      summary.actions = (await import('./actions/action-reports.js')).emptyActionSummary(rules.plan);
     const html = options.html ? await HtmlPass.prepare(path, summary, { ...options, save, warn }) : undefined;
-    return new OutputDirectory(path, options, summary, spoolDirectory, html);
+    const output = new OutputDirectory(path, options, summary, spoolDirectory, html);
+    if (rules !== undefined) await output.prepareActions(rules.plan, rules.evidencePaths, warn);
+    return output;
+  }
+
+  private async prepareActions(rules: RulePlan, evidencePaths: readonly string[], warn: Warn): Promise<void> {
+    const { RuleActions } = await import('./actions/rule-actions.js');
+    const { path, summary, options, plan } = this;
+    this.actions = new RuleActions(rules, {
+      directory: path,
+      spoolDirectory: this.spoolDirectory as string,
+      summary,
+      evidencePaths,
+      reserved: [...plan.reports, ...plan.folders, ...plan.savedFolders].map((name) => name.split('/')[0]),
+      saves: savesFiles(options),
+      mountPoint: options.mountPoint,
+      signal: options.signal,
+      warn,
+      file: (name) => this.reports.file(name),
+      write: (results) => this.write(results),
+    });
+    plan.reports = [...plan.reports, ...this.actions.reports];
   }
 
   /** Takes in one record of the interrupted run. */
@@ -96,11 +129,19 @@ export class OutputDirectory {
     if (spoolDirectory !== null) writing(spoolDirectory, () => mkdirSync(spoolDirectory, { recursive: true }));
     if (kept === undefined) this.records.begin();
     else this.reports.reopen(kept);
+    await this.actions?.begin();
   }
 
   async add(results: readonly Result[]): Promise<void> {
+    if (savesFiles(this.options)) {
+      for (const result of results) if (!result.outcome?.isDirectory) this.saved?.name(result);
+    }
+    if (this.actions === undefined) this.write(results);
+    else await this.actions.add(results);
+  }
+
+  private write(results: readonly Result[]): void {
     const { saved } = this;
-    if (saved !== null) for (const result of results) saved.name(result);
     this.records.add(results.map(({ record }) => record));
     if (saved === null) return;
     // Records go first, so that even a killed run leaves no saved file that --force would not find.
@@ -110,15 +151,18 @@ export class OutputDirectory {
 
   /** Whether all that was added has been written, so that a checkpoint can be taken. */
   get isDrained(): boolean {
-    return true;
+    return this.actions?.isDrained ?? true;
   }
 
-  async drain(): Promise<void> {}
+  async drain(): Promise<void> {
+    await this.actions?.drain();
+  }
 
   /** Everything but the last word, which `complete` has. */
   async finish(): Promise<void> {
     this.reports.publish();
     this.removeSpool();
+    await this.actions?.finish();
     await this.html?.write();
   }
 

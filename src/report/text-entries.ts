@@ -47,6 +47,7 @@ export class TextEntries {
       ...this.place(record),
       ...digests(record),
       savedTo(record),
+      ...ruleLines(record),
     ]);
   }
 
@@ -112,6 +113,7 @@ export class TextEntries {
       ...this.place(record),
       ...digests(record),
       ...this.sets(record),
+      ...ruleLines(record),
     ]);
   }
 
@@ -144,7 +146,8 @@ export class TextEntries {
 }
 
 // A name that would pass for one of an entry's own lines has its first character escaped.
-const FORGED_LINE = /^(?: |--- |-{50}|(?:Category|Image|Volume|MD5|SHA-1|SHA-256|Hash set|Set|Description): )/;
+const FORGED_LINE =
+  /^(?: |--- |-{50}|(?:Category|Image|Volume|MD5|SHA-1|SHA-256|Hash set|Set|Description|Rules|Tags|Undecided): )/;
 
 function description(record: FileRecord): string {
   return record.description === null ? '(no type)' : escapeText(record.description);
@@ -161,6 +164,14 @@ function doubt(record: FileRecord): Line {
 
 function digests({ sha1, md5, sha256 }: FileRecord): Line[] {
   return [sha1 && `SHA-1: ${sha1}`, md5 && `MD5: ${md5}`, sha256 && `SHA-256: ${sha256}`];
+}
+
+function ruleLines({ hits, tags, undecided = [] }: FileRecord): Line[] {
+  return [
+    hits && `Rules: ${escapeText(hits.map(({ rule }) => rule).join(', '))}`,
+    hits && tags.length > 0 && `Tags: ${escapeText(tags.join(', '))}`,
+    ...undecided.map(({ rule, reason }) => escapeText(`Undecided: ${rule} (${reason})`)),
+  ];
 }
 
 function savedTo({ savedAs }: FileRecord): Line {

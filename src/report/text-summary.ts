@@ -1,6 +1,5 @@
 import { ALGORITHMS } from '../base/digests.js';
 import { escapeText } from '../base/escape.js';
-import type { ActionSummary } from '../sort/action-results.js';
 import type { SortSettings } from '../sort/options.js';
 import type { Summary } from '../sort/summary.js';
 import type { Verification } from '../sort/verification.js';
@@ -33,24 +32,25 @@ export function verificationLines({ computed, expected, matches, error }: Verifi
   ];
 }
 
-/** Before the categories, which scripts take to be the last section. */
-function actionSections(actions: ActionSummary | undefined): Item[] {
-  if (actions === undefined) return [];
-  const { sets, exports, runs } = actions;
-  const tally = (heading: string, counts: [string, number][]): Item => {
-    const total = counts.reduce((sum, [, count]) => sum + count, 0);
-    const items = counts.map(([name, count]) => `${escapeText(name)} (${count})`);
-    return section(`${heading} (${total})`, items);
-  };
-  return [
-    sets.length > 0 &&
-      tally(
-        'Interesting Files',
-        sets.map(({ name, files, directories }) => [name, files + directories]),
-      ),
-    Object.values(exports).some(Boolean) && tally('Exports', Object.entries(exports)),
-    Object.values(runs).some(Boolean) && tally('Programs', Object.entries(runs)),
+/** What the case rules came to, each under its heading. A rule with no hit is named too. */
+export function ruleTallies({ caseRules, actions }: Summary): [string, [string, number][]][] {
+  const rules = caseRules?.rules ?? [];
+  const some = (counts: [string, number][]): [string, number][] => counts.filter(([, count]) => count > 0);
+  const tallies: [string, [string, number][]][] = [
+    ['Rule Hits', rules.map(({ name, hits }) => [escapeText(name), hits])],
+    ['Undecided', some(rules.map(({ name, undecided }) => [escapeText(name), undecided]))],
+    ['Exports', some(Object.entries(actions?.exports ?? {}))],
+    ['Programs', some(Object.entries(actions?.runs ?? {}))],
   ];
+  return tallies.filter(([, counts]) => counts.length > 0);
+}
+
+function tallySection([heading, counts]: [string, [string, number][]]): string {
+  const total = counts.reduce((sum, [, count]) => sum + count, 0);
+  return section(
+    `${heading} (${total})`,
+    counts.map(([name, count]) => `${name} (${count})`),
+  );
 }
 
 /** `sorter.sum`, and the end of a listing, which leaves out the empty categories. */
@@ -88,7 +88,8 @@ export function summaryText(summary: Summary, settings: SortSettings, form: 'fil
         `Extension Mismatches (${counts.mismatches})`,
         hasExcludeSet && `Hash Database Exclusions with Extension Mismatch (${counts.excludedMismatches})`,
       ]),
-    ...actionSections(summary.actions),
+    // Before the categories, which scripts take to be the last section.
+    ...ruleTallies(summary).map(tallySection),
     settings.categories !== false &&
       section(
         `Categories (${categorised})`,

@@ -6,7 +6,7 @@ import { liesIn, realPath } from '../base/paths.js';
 import { defaultIndexDirectory } from '../hashset/index-location.js';
 import type { DirectoryLock } from '../report/directory-lock.js';
 import { REPLACED_RUN_FILE } from '../report/names.js';
-import { OutputDirectory, type ReportSettings, spoolDirectoryOf } from '../report/output-directory.js';
+import { OutputDirectory, type ReportSettings, savesFiles, spoolDirectoryOf } from '../report/output-directory.js';
 import { holdsEarlierRun, refuseEarlierRun, refuseSavingInEvidence } from '../report/output-plan.js';
 import type { RunHistory } from '../report/run-file.js';
 import { runInputs } from '../report/run-inputs.js';
@@ -78,12 +78,18 @@ export class DirectoryRun {
     const indexes = realPath(options.indexDirectory ?? defaultIndexDirectory());
     const mayWrite = !evidence.some((path) => liesIn(path, indexes));
     const spoolDirectory = spoolDirectoryOf(directory, options, lock.token);
-    const prepared = await pipeline.prepare({ mayWrite, spoolDirectory, samplesSource: true });
+    const prepared = await pipeline.prepare({
+      mayWrite,
+      spoolDirectory,
+      savesCategories: savesFiles(options),
+      samplesSource: true,
+    });
     const inputs = runInputs(options, summary, prepared, sourcePaths(source));
     resumption?.compare(inputs);
     if (resumption?.completed !== undefined) return resumption.confirm(pipeline, summary);
 
-    const output = await OutputDirectory.prepare(directory, options, summary, spoolDirectory, pipeline.warn);
+    const rules = pipeline.rulePlan && { plan: pipeline.rulePlan, evidencePaths: evidence };
+    const output = await OutputDirectory.prepare(directory, options, summary, spoolDirectory, pipeline.warn, rules);
     this.output = output;
     refuseSavingInEvidence(directory, output.plan, evidence);
     const fresh: RunHistory = { started: this.started, resumed: [], inputs };

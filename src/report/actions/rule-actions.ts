@@ -9,7 +9,7 @@ import type { RulePlan } from '../../rules/case/hit.js';
 import type { RunResult } from '../../sort/action-results.js';
 import type { Result } from '../../sort/assembler.js';
 import { DIRECTORIES_FILE, EXPORTS_FILE } from '../names.js';
-import { ActionReports, emptyActionSummary } from './action-reports.js';
+import { ActionReports } from './action-reports.js';
 import { doubtAbout, Exporter, lackOfSpool } from './exporter.js';
 import { checkExportFolders } from './fixed-folders.js';
 import type { ActionHost } from './host.js';
@@ -45,10 +45,9 @@ export class RuleActions {
     private readonly plan: RulePlan,
     private readonly host: ActionHost,
   ) {
-    host.summary.actions ??= emptyActionSummary(plan);
-    const { sets } = host.summary.actions;
-    this.planner = new StepPlanner(host.summary, host.saves ? sets : []);
     this.lists = new ActionReports(host);
+    const { sets } = this.lists.totals;
+    this.planner = new StepPlanner(host.summary, host.saves ? sets : []);
     this.reports = [EXPORTS_FILE, ...(sets.length > 0 ? [DIRECTORIES_FILE] : []), ...sets.map(({ report }) => report)];
     checkExportFolders(plan, [...host.reserved, ...this.reports]);
     for (const rule of plan.rules) {
@@ -56,7 +55,7 @@ export class RuleActions {
         if (action.type === 'run') this.runners.set(action, new Runner(rule, action, this.programs));
       }
     }
-    for (const runner of this.runners.values()) runner.checkPrograms();
+    for (const runner of this.runners.values()) runner.checkPrograms(plan);
   }
 
   async begin(): Promise<void> {
@@ -100,13 +99,17 @@ export class RuleActions {
     await this.writeWhile(() => this.waiting[0].isDone || this.stop !== undefined || this.hasBacklog);
   }
 
+  get isDrained(): boolean {
+    return this.waiting.length === 0;
+  }
+
   /** Returns when every record that was added has been written. */
   drain(): Promise<void> {
     return this.writeWhile(() => true);
   }
 
+  /** For when the reports have their names, which an `after` command may read. */
   async finish(): Promise<void> {
-    await this.drain();
     await this.runCommands('after');
     this.lists.warnOfLosses();
     this.end();
@@ -130,13 +133,13 @@ export class RuleActions {
       await done;
       // A program that the abort ended has not failed.
       this.host.signal?.throwIfAborted();
-      this.waiting.shift();
-      this.waitingRecords -= results.length;
       const last = this.stop === undefined ? -1 : results.indexOf(this.stop.result);
       const finished = last < 0 ? results : results.slice(0, last + 1);
       this.host.write(finished.filter(({ outcome }) => !outcome?.isDirectory));
       for (const result of finished) this.lists.add(result);
       if (last >= 0) throw this.stop?.error;
+      this.waiting.shift();
+      this.waitingRecords -= results.length;
     }
   }
 

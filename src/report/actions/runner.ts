@@ -46,9 +46,11 @@ export class Runner {
   }
 
   /** For before the sort. A `before` command may be what makes the others. */
-  checkPrograms(): void {
+  checkPrograms(plan: RulePlan): void {
     const { before, command, after } = this.action;
-    const missing = (before === null ? [command, after] : [before]).find((each) => each && !isInstalled(each[0]))?.[0];
+    const commands = before === null ? [command, after ?? command] : [before];
+    const programs = commands.map(([program]) => onceCommand([program], this.rule, plan)[0]);
+    const missing = programs.find((program) => !isInstalled(program));
     if (missing === undefined) return;
     const fix = /\s/.test(missing)
       ? 'there is no shell, so give each argument as an item of the list'
@@ -74,7 +76,7 @@ export class Runner {
   /** `isWanted` is asked when its turn comes. `onResult` hears before the next one starts. */
   async run(order: RunOrder, isWanted: () => boolean, onResult: (result: RunResult) => void): Promise<void> {
     const { command, input, lack, doubt } = order;
-    const origin = { rule: this.rule.name, program: this.command.program };
+    const origin = { rule: this.rule.name, program: command[0] };
     if (lack !== undefined) return onResult({ ...origin, status: 'skipped', note: lack });
     if (this.active < this.action.parallel) this.active++;
     else await new Promise<void>((resolve) => this.waiting.push(resolve));

@@ -4,7 +4,7 @@
  */
 import { escapeText, jsonLine } from '../../base/escape.js';
 import type { FileRecord } from '../../sort/record.js';
-import { actionLines } from './action-lines.js';
+import { ruleDetails } from './rule-details.js';
 import { savedLink } from './saved-links.js';
 
 /** True where a thumbnail was made, else why there is none. */
@@ -62,6 +62,7 @@ function stateOf(record: FileRecord, thumbnail: Thumbnail | undefined): string {
     known: record.known ?? undefined,
     knownBy: record.knownBy?.map(escapeText),
     tags: record.tags.length > 0 ? record.tags.map(escapeText) : undefined,
+    undecided: record.undecided?.map(({ rule, reason }) => escapeText(`Rule ${rule} is undecided: ${reason}`)),
     thumbnail,
   });
 }
@@ -84,7 +85,7 @@ export function entryOf(record: FileRecord, number: number, thumbnail: Thumbnail
     // The tag list needs the exact values.
     path === record.path && address === record.address ? '' : jsonLine([record.address, record.path]),
   ];
-  if (record.exports !== undefined || record.runs !== undefined) details.push(JSON.stringify(actionLines(record)));
+  if (record.exports !== undefined || record.hits !== undefined) details.push(JSON.stringify(ruleDetails(record)));
   return {
     number,
     path,

@@ -71,7 +71,7 @@ export function shelvesFor(record: FileRecord, options: HtmlOptions, sets: reado
   if (record.mismatch) shelves.push(`mismatch${isKnown ? '_exclude' : ''}-${record.mismatchSeverity ?? 'low'}`);
   if (record.integrity !== 'intact') shelves.push(record.deleted ? 'integrity-deleted' : 'integrity-live');
   if (isSavedPicture(record)) shelves.push(GALLERY);
-  for (const set of sets) if (record.tags.includes(set.name)) shelves.push(stemOf(set));
+  for (const set of sets) if (record.hits?.some(({ rule }) => rule === set.name)) shelves.push(stemOf(set));
   return shelves;
 }
 

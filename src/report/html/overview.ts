@@ -37,6 +37,13 @@ function categoryViews({ survey }: Site): object[] {
   }));
 }
 
+function ruleViews({ summary, survey }: Site): object[] {
+  return (summary.caseRules?.rules ?? []).map(({ name, place, hits, undecided }) => {
+    const list = survey.lists.find(({ set }) => set?.name === name);
+    return { name: escapeText(name), place: escapeText(place), hits, undecided, href: list && pagePath(list.name, 1) };
+  });
+}
+
 function filterViews(counts: Map<string, number>, key: string, prefix = ''): object[] {
   return [...counts]
     .sort(([a], [b]) => (a < b ? -1 : 1))
@@ -86,6 +93,7 @@ export function overview(site: Site): object {
     alerts: findingView(site, 'alert'),
     mismatches: findingView(site, 'mismatch'),
     notIntact: findingView(site, 'integrity'),
+    rules: ruleViews(site),
     categories: categoryViews(site),
     unlistedUnknown: options.unknownReport === false ? summary.counts.categories.unknown : 0,
     tags: filterViews(survey.tags, 'tag', 'rule:'),
