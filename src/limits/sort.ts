@@ -17,3 +17,6 @@ export const MAX_WARNINGS = 1000;
 
 /** Each worker thread costs tens of megabytes. */
 export const MAX_JOBS = 256;
+
+/** How long a thread may get nowhere with one file before it is replaced. A failing disk takes minutes over a sector. */
+export const STALL_SECONDS = 300;

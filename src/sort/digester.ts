@@ -4,6 +4,7 @@ import { type Hasher, type HasherFactory, hasherFactory } from '../base/hashers.
 import type { Warning } from '../base/warning.js';
 import type { HashSetLookup } from '../hashset/lookup.js';
 import type { ExaminerSetup, Findings } from './examiner.js';
+import type { Pulse } from './stall-watch.js';
 
 function factoriesOf(algorithms: readonly Algorithm[]): Promise<[Algorithm, HasherFactory][]> {
   return Promise.all(algorithms.map(async (algorithm) => [algorithm, await hasherFactory(algorithm)]));
@@ -13,25 +14,26 @@ function factoriesOf(algorithms: readonly Algorithm[]): Promise<[Algorithm, Hash
 export class Digester {
   private constructor(
     private readonly setup: ExaminerSetup,
+    readonly pulse: Pulse,
     private readonly factories: [Algorithm, HasherFactory][],
     private readonly lookup: HashSetLookup | null,
     private readonly warnings: Warning[],
   ) {}
 
   /** It works out `algorithms`. The caller brings MD5, if that is wanted and not among them. */
-  static async open(setup: ExaminerSetup, algorithms: readonly Algorithm[]): Promise<Digester> {
+  static async open(setup: ExaminerSetup, pulse: Pulse, algorithms: readonly Algorithm[]): Promise<Digester> {
     const sets = setup.hashSets;
     const warnings: Warning[] = [];
     const lookup =
       sets.length === 0
         ? null
         : await (await import('../hashset/lookup.js')).openHashSets(sets, (warning) => warnings.push(warning));
-    return new Digester(setup, await factoriesOf(algorithms), lookup, warnings);
+    return new Digester(setup, pulse, await factoriesOf(algorithms), lookup, warnings);
   }
 
   /** The same, for other algorithms. */
   async withAlgorithms(algorithms: readonly Algorithm[]): Promise<Digester> {
-    return new Digester(this.setup, await factoriesOf(algorithms), this.lookup, this.warnings);
+    return new Digester(this.setup, this.pulse, await factoriesOf(algorithms), this.lookup, this.warnings);
   }
 
   begin(isOnePiece = false): Hasher[] {
@@ -45,7 +47,10 @@ export class Digester {
       digests[this.factories[index][0]] = hashers[index].digest('hex');
     }
     findings.digests = digests;
+    // A damaged index is rebuilt when a look-up meets the damage.
+    this.pulse.excuse();
     const sets = this.lookup?.matches(digests);
+    this.pulse.beat();
     if (sets !== undefined && sets.length > 0) findings.sets = sets;
     if (this.warnings.length > 0) findings.warnings = this.warnings.splice(0);
   }

@@ -1,11 +1,14 @@
 import { messageOf, SorterError } from '../base/errors.js';
 import { HEAD_BYTES } from '../limits/identify.js';
+import { STALL_SECONDS } from '../limits/sort.js';
 import type { LocatedSource } from '../threads/source.js';
 import { Thread } from '../threads/thread.js';
 import type { Assignment, ExaminerSetup, Findings } from './examiner.js';
 import type { ExaminerService } from './examiner-worker.js';
 import { type MemberPage, PAGE_MEMBERS, type PageRequest } from './members.js';
 import { unattended } from './reader-thread.js';
+import { watchForStalls } from './stall-watch.js';
+import { EXAMINER_SCRIPT } from './worker-scripts.js';
 
 // A thread with less than this in hand gets its next job early, so that it never waits for the main thread.
 const LIGHT_LOAD_BYTES = 64 << 20;
@@ -36,6 +39,8 @@ interface Worker {
   /** Pages that the output is waiting for. */
   pages: number;
   started: Promise<string> | undefined;
+  /** Opening the hash sets may take long, and is no file's fault. */
+  hasStarted: boolean;
 }
 
 /** An unfinished walk holds memory in its thread, however few members its page has. */
@@ -58,11 +63,13 @@ function joined(jobs: Job[]): Job {
   };
 }
 
-/** Examining threads, started as the work calls for them. One that fails on a file is replaced. */
+/** Examining threads, started as the work calls for them. One that fails or stalls on a file is replaced. */
 export class ExaminerPool {
   private readonly workers: Worker[] = [];
   private readonly queue: Job[] = [];
   private readonly progress: Float64Array;
+  private readonly pulses: Int32Array;
+  private readonly endWatch: (() => void) | undefined;
   private setup: ExaminerSetup | undefined;
   private membersAhead = 0;
   private workGiven = 0;
@@ -71,8 +78,18 @@ export class ExaminerPool {
   constructor(
     private readonly source: LocatedSource,
     private readonly size: number,
+    stallSeconds: number = STALL_SECONDS,
   ) {
     this.progress = new Float64Array(new SharedArrayBuffer(size * Float64Array.BYTES_PER_ELEMENT));
+    this.pulses = new Int32Array(new SharedArrayBuffer(size * Int32Array.BYTES_PER_ELEMENT));
+    const isWorking = (slot: number): boolean => {
+      const worker: Worker | undefined = this.workers[slot];
+      return worker?.hasStarted === true && worker.jobs.length + worker.pages > 0;
+    };
+    // Its calls then fail, as after a crash.
+    const end = (slot: number): void =>
+      void this.workers[slot].thread.stop(new Error(`it made no progress for ${stallSeconds} s`));
+    if (stallSeconds > 0) this.endWatch = watchForStalls(this.pulses, stallSeconds, isWorking, end);
     // It loads its code while the rules and hash sets are read.
     this.addWorker(0);
     if (size > 1 && 'spec' in source && source.spec.segments[0].size > LARGE_IMAGE_BYTES) this.addWorker(1);
@@ -83,8 +100,8 @@ export class ExaminerPool {
   }
 
   /** Returns the engine's version. */
-  start(setup: Omit<ExaminerSetup, 'progress'>): Promise<string> {
-    this.setup = { ...setup, progress: this.progress };
+  start(setup: Omit<ExaminerSetup, 'progress' | 'pulses'>): Promise<string> {
+    this.setup = { ...setup, progress: this.progress, pulses: this.pulses };
     return this.workers.map((worker) => this.ready(worker))[0];
   }
 
@@ -129,13 +146,14 @@ export class ExaminerPool {
 
   async stop(reason: Error): Promise<void> {
     this.stopped ??= reason;
+    this.endWatch?.();
     for (const job of this.queue.splice(0)) job.reject(reason);
     await Promise.all(this.workers.map(({ thread }) => thread.stop(reason)));
   }
 
   private addWorker(slot: number): Worker {
-    const thread = new Thread<ExaminerService>(new URL('./examiner-worker.js', import.meta.url), this.source);
-    this.workers[slot] = { thread, slot, jobs: [], pages: 0, started: undefined };
+    const thread = new Thread<ExaminerService>(EXAMINER_SCRIPT, this.source);
+    this.workers[slot] = { thread, slot, jobs: [], pages: 0, started: undefined, hasStarted: false };
     return this.workers[slot];
   }
 
@@ -153,7 +171,11 @@ export class ExaminerPool {
 
   private ready(worker: Worker): Promise<string> {
     if (this.setup === undefined) throw new Error('the pool was not started');
-    worker.started ??= unattended(worker.thread.call('start', this.setup, worker.slot));
+    worker.started ??= unattended(
+      worker.thread.call('start', this.setup, worker.slot).finally(() => {
+        worker.hasStarted = true;
+      }),
+    );
     return worker.started;
   }
 

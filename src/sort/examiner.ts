@@ -23,6 +23,7 @@ import type { MemberExaminer } from './member-examiner.js';
 import type { MemberPager } from './member-pager.js';
 import { type Holder, type MemberPage, type MemberSettings, PAGE_MEMBERS, type PageRequest } from './members.js';
 import { SpoolFile } from './spool.js';
+import { Pulse } from './stall-watch.js';
 
 // Content that waits for MD5: the heads of four large files, and small ones beside them.
 const WAITING_BYTES = 4 * HEAD_BYTES + (2 << 20);
@@ -42,6 +43,8 @@ export interface ExaminerSetup {
   caseRules?: RuleProgram;
   /** Shared with the main thread: the bytes that each examiner has dealt with. */
   progress: Float64Array;
+  /** Likewise: a number that changes while each gets anywhere. */
+  pulses: Int32Array;
 }
 
 export interface Task {
@@ -110,6 +113,7 @@ export class Examiner implements IntakeOwner {
   static async open(image: Reader, setup: ExaminerSetup, slot: number): Promise<Examiner> {
     const digester = await Digester.open(
       setup,
+      new Pulse(setup.pulses, slot),
       setup.hashes.filter((algorithm) => algorithm !== 'md5'),
     );
     const engine = await openEngine(setup.engine);
@@ -166,6 +170,7 @@ export class Examiner implements IntakeOwner {
 
   noteProgress(bytes: number): void {
     this.setup.progress[this.slot] += bytes;
+    this.digester.pulse.beat();
   }
 
   finish(hashers: Hasher[], findings: Findings, md5: string | null): void {
@@ -190,7 +195,12 @@ export class Examiner implements IntakeOwner {
     if (this.tools === null) throw new Error('the run does not look inside files');
     if (isMostlyHoles(task, volume)) return undefined;
     const examiner = this.tools.examinerFor(this.classifierFor(assignment.platform));
-    return this.tools.pager.page(request, new LayoutReader(volume, task.runs, task.size), examiner);
+    const content = new LayoutReader(volume, task.runs, task.size);
+    const read = (target: Uint8Array, position: number): number => {
+      this.digester.pulse.beat();
+      return content.read(target, position);
+    };
+    return this.tools.pager.page(request, { size: content.size, read }, examiner);
   }
 
   private classifierFor(platform: Platform): Classifier {

@@ -2,11 +2,12 @@ import type { Warn } from '../base/warning.js';
 import type { LocatedSource } from '../threads/source.js';
 import { Thread } from '../threads/thread.js';
 import type { ReaderService, Reply } from './reader-service.js';
+import { READER_SCRIPT } from './worker-scripts.js';
 
 /** The main thread's side of a ReaderService. */
 export class ReaderThread extends Thread<ReaderService> {
   constructor(source: LocatedSource) {
-    super(new URL('./reader-worker.js', import.meta.url), source);
+    super(READER_SCRIPT, source);
   }
 
   /** Drains a cursor, with the next item already being made while the last is used. */

@@ -1,5 +1,5 @@
 /** A worker's side of a Thread. */
-import { parentPort, workerData } from 'node:worker_threads';
+import { parentPort } from 'node:worker_threads';
 import { SorterError } from '../base/errors.js';
 import { openImageReader } from '../image/open.js';
 import { memoryReader, type Reader } from '../image/reader.js';
@@ -17,14 +17,23 @@ function send(message: WorkerMessage): void {
   parentPort?.postMessage(message);
 }
 
-/** Answers calls one at a time, in order. The service is made at the first, so that its failure is that call's. */
+/**
+ * Takes the source, then answers calls one at a time, in order. The service is made at the first, so that its failure is
+ * that call's.
+ */
 export function serve(create: (source: WorkerSource) => object): void {
   let service: Record<string, (...args: unknown[]) => unknown> | undefined;
   let queue = Promise.resolve();
-  parentPort?.on('message', ({ id, method, args }: Call) => {
+  let source: WorkerSource;
+  parentPort?.on('message', (message: Call | WorkerSource) => {
+    if (!('method' in message)) {
+      source = message;
+      return;
+    }
+    const { id, method, args } = message;
     queue = queue.then(async () => {
       try {
-        service ??= create(workerData) as NonNullable<typeof service>;
+        service ??= create(source) as NonNullable<typeof service>;
         send({ kind: 'result', id, value: await service[method](...args) });
       } catch (error) {
         send({ kind: 'failure', id, failure: toFailure(error) });

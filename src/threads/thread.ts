@@ -1,11 +1,10 @@
-import { Worker } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
 import { messageOf } from '../base/errors.js';
 import { type Call, FAILED, fromFailure, type Mailbox, type WorkerMessage, type WorkerSource } from './protocol.js';
 import type { ByteSource, LocatedSource } from './source.js';
+import { takeWorker } from './spare-workers.js';
 
 const MAILBOX_BYTES = 1 << 20;
-// A quarter of the default: garbage then stays in the processor's cache, and each thread needs 25 MB less.
-const YOUNG_HEAP_MB = 12;
 
 type Methods<Service> = {
   [Name in keyof Service]: Service[Name] extends (...args: never[]) => unknown ? Service[Name] : never;
@@ -22,20 +21,16 @@ export class Thread<Service> {
   private death: Error | undefined;
 
   constructor(script: URL, source: LocatedSource) {
-    const workerData: WorkerSource = 'bytes' in source ? { size: source.bytes.size, mailbox: newMailbox() } : source;
-    // The caller's own flags, such as --input-type, would stop a worker from loading its file.
-    this.worker = new Worker(script, {
-      workerData,
-      execArgv: [],
-      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
-    });
+    const theirs: WorkerSource = 'bytes' in source ? { size: source.bytes.size, mailbox: newMailbox() } : source;
+    this.worker = takeWorker(script);
+    this.worker.postMessage(theirs);
     this.worker.on('message', (message: WorkerMessage) => {
       if (message.kind !== 'read') this.settle(message);
-      else if ('bytes' in source && 'mailbox' in workerData) void deliver(source.bytes, message, workerData.mailbox);
+      else if ('bytes' in source && 'mailbox' in theirs) void deliver(source.bytes, message, theirs.mailbox);
     });
     this.worker.on('error', (error) => this.die(new ThreadDied(messageOf(error), { cause: error })));
     this.worker.on('exit', () => this.die(new ThreadDied('a worker thread ended')));
-    // An idle thread must not keep the caller's process alive.
+    // Listening has made it keep the process alive again.
     this.worker.unref();
   }
 
