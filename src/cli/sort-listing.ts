@@ -1,12 +1,13 @@
 import { sort } from '../api/sort.js';
 import type { DirectoryOptions } from '../api/sort-to-directory.js';
-import { jsonLine } from '../base/escape.js';
+import { messageOf } from '../base/errors.js';
+import { escapeText, jsonLine } from '../base/escape.js';
 import { TextEntries } from '../report/text-entries.js';
 import { summaryText } from '../report/text-summary.js';
 import type { FileRecord } from '../sort/record.js';
 import { isKnownGood } from '../sort/record-builder.js';
 import type { Summary } from '../sort/summary.js';
-import { Output } from './output.js';
+import { ListingOutput } from './listing-output.js';
 import type { ListFormat } from './sort-flags.js';
 
 const BURST_RECORDS = 256;
@@ -51,6 +52,10 @@ async function listWriter(format: ListFormat, summary: Summary, options: Directo
   };
 }
 
+function incompleteFooter(error: unknown): string {
+  return `\n${'-'.repeat(50)}\nTHIS LISTING IS NOT COMPLETE: ${escapeText(messageOf(error))}\n`;
+}
+
 /** `-l`. `beforePrinting` clears the progress line. */
 export async function listSort(
   images: string[],
@@ -59,16 +64,17 @@ export async function listSort(
   beforePrinting: () => void,
 ): Promise<Summary> {
   const stop = new AbortController();
+  options.signal?.throwIfAborted();
+  options.signal?.addEventListener('abort', () => stop.abort(options.signal?.reason));
   const run = sort(images, { ...options, signal: stop.signal });
   const writer = await listWriter(format, run.summary, options);
-  const output = new Output();
+  const output = new ListingOutput(options.signal, (error) => stop.abort(error));
   const waiting: FileRecord[] = [];
   let { header } = writer;
   const print = (): void => {
     beforePrinting();
     output.text(header + writer.records(waiting.splice(0)));
     header = '';
-    output.flush();
   };
   // Records come in bursts. Each is printed when the event loop is next free, so none waits for a slow file after it.
   const printBurst = (): void => {
@@ -82,13 +88,21 @@ export async function listSort(
     for await (const record of run) {
       if (waiting.push(record) === 1) setImmediate(printBurst);
       else if (waiting.length >= BURST_RECORDS) print();
+      if (output.isBacklogged) await output.drained();
     }
-  } finally {
+  } catch (error) {
     printBurst();
+    try {
+      if (format === 'text' && run.summary.counts.records > 0) output.text(incompleteFooter(error));
+      await output.drained();
+    } catch {
+      // The first failure is the one to report.
+    }
+    throw error;
   }
   stop.signal.throwIfAborted();
   print();
   output.text(writer.footer());
-  output.flush();
+  await output.drained();
   return run.summary;
 }
