@@ -2,7 +2,7 @@ import type { Identity } from '../identify/engine.js';
 import { isGzip } from '../identify/gzip.js';
 import { CACHED_DESCRIPTION_LENGTH, CACHED_DESCRIPTIONS } from '../limits/rules.js';
 import { UNKNOWN } from './category-name.js';
-import { askFileType, type FileTypeAnswer, hasStrongSignature } from './file-type.js';
+import { askFileType, type FileTypeAnswer, hasStrongSignature, mayBeMoreThanZip } from './file-type.js';
 import { type Finding, Judge } from './judge.js';
 import type { Platform, RuleBook } from './rule-book.js';
 import { ownSignatureOf } from './signatures.js';
@@ -52,7 +52,7 @@ export class Classifier {
     if (!isVague) return verdict;
     const signature = ownSignatureOf(head);
     if (signature !== null) return this.refined(verdict, `signature: ${signature}`, mime);
-    if (!hasStrongSignature(head)) return verdict;
+    if (!hasStrongSignature(head) || (finding.extensions !== null && !mayBeMoreThanZip(head))) return verdict;
     return askFileType(head).then((answer) => (answer ? this.withFileType(verdict, answer) : verdict));
   }
 

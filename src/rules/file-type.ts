@@ -30,6 +30,14 @@ export function hasStrongSignature(head: Buffer): boolean {
   return AT_START.has(start) || AT_FOUR.has(head.readInt32BE(4));
 }
 
+/** Parts of the member names by which file-type tells the formats that are built on ZIP. */
+const TELLING_MEMBERS = ['META-INF/', 'mimetype', '[Content_Types].xml', '.dex'];
+
+export function mayBeMoreThanZip(head: Buffer): boolean {
+  const seen = head.subarray(0, REFINED_BYTES);
+  return TELLING_MEMBERS.some((name) => seen.includes(name));
+}
+
 /** `head` is copied at once. */
 export async function askFileType(head: Buffer): Promise<FileTypeAnswer | null> {
   const bytes = new Uint8Array(head.subarray(0, REFINED_BYTES));
