@@ -42,6 +42,7 @@ type Repeated = 'c' | 'a' | 'x' | 'n' | 'verifyHash' | 'rules' | 'interesting' |
 type Flags = Partial<Record<Switch, boolean> & Record<Text, string> & Record<Repeated, string[]>> & {
   b?: number;
   jobs?: number;
+  stallTimeout?: number;
   format?: ListFormat;
   engine?: EngineName;
 };
@@ -131,6 +132,11 @@ function sortCommand(): Command {
     .option('--index-dir <dir>', "where large sets' indexes are kept (default: the user's cache)")
     .optionsGroup('Running:')
     .option('--jobs <n>', 'threads that read files (default: one for each core)', parseCount)
+    .option(
+      '--stall-timeout <seconds>',
+      'give up on a file after this long without progress (default: 300; 0: never)',
+      parseCount,
+    )
     .addOption(
       new commander.Option('--engine <name>', `what types files (default: ${DEFAULT_ENGINE})`).choices(ENGINE_NAMES),
     )
@@ -219,6 +225,7 @@ export function parseSortRequest(args: string[]): SortRequest {
     expectedDigests: flags.verifyHash,
     engine: flags.engine,
     jobs: flags.jobs,
+    stallTimeout: flags.stallTimeout,
     save: flags.s,
     html: flags.h,
     templateDirectory: flags.templates,

@@ -66,6 +66,8 @@ export interface SortSettings extends ImageOptions, CaseRuleChoice {
   engine?: EngineName;
   /** The number of threads that read files. The default is one for each core. */
   jobs?: number;
+  /** Give up on a file when its thread has made no progress for this many seconds. The default is 300, and 0 is never. */
+  stallTimeout?: number;
 }
 
 export interface Progress {
@@ -119,6 +121,7 @@ export function checkSettings(settings: SortSettings): void {
   checkWhole('startAddress', settings.startAddress, 0);
   checkWhole('minimumSize', settings.minimumSize, 0);
   checkWhole('jobs', settings.jobs, 1, MAX_JOBS);
+  checkWhole('stallTimeout', settings.stallTimeout, 0);
   checkChoice('engine', settings.engine, ENGINE_NAMES);
   for (const name of ['ruleFiles', 'hashes', 'alertSets', 'excludeSets', 'nsrlSets', 'expectedDigests'] as const) {
     if (settings[name] !== undefined && !Array.isArray(settings[name])) usage(`${name} must be an array`);
