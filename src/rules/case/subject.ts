@@ -84,7 +84,9 @@ export abstract class Subject {
   private ofExif(part: 'exif' | 'gps'): Lookup<unknown> {
     const exif = this.read('exif') as Lookup<Exif>;
     if (exif instanceof Unknown || exif.state !== 'found') return exif;
-    return found(part === 'gps' ? exif.value.gps : exif.value.tags, exif.damage);
+    const { gps, tags } = exif.value;
+    // A video may have a place, but has no tags.
+    return found<unknown>(part === 'gps' ? gps : Object.keys(tags).length > 0 ? tags : null, exif.damage);
   }
 
   private ofDate(part: keyof DateTaken, { dateOrder }: CaseRule): Lookup<unknown> {

@@ -167,7 +167,8 @@ export function nodeOf(
     if (Symbol.iterator in item || 'then' in item) refuse({ place: where }, 'expected a plain object or an array');
     const entries = new Map<string, Node>();
     for (const [key, part] of Object.entries(item)) {
-      if (part !== undefined) entries.set(key, convert(part, placeOf(where, `.${key}`), depth + 1));
+      // Deeper down it is refused: left out, it would let the condition hold for more files than was meant.
+      if (part !== undefined || depth > 0) entries.set(key, convert(part, placeOf(where, `.${key}`), depth + 1));
     }
     return { kind: 'mapping', place: where, entries };
   };
