@@ -15,6 +15,20 @@ const TOOLS = new Map<string, () => Promise<CommandModule>>([
   ['mmls', () => import('./mmls.js')],
 ]);
 
+// Node.js meets these as it loads a module or starts a thread. From another thread only the message arrives.
+const SHORTAGES: [RegExp, string][] = [
+  [/\bE[MN]FILE\b/, 'too many files are open; raise ulimit -n, or lower --jobs'],
+  [/\bEAGAIN\b/, 'no more threads or processes can be started; raise ulimit -u, or lower --jobs'],
+  [/\bENOMEM\b|out of memory|memory limit|allocation failed/i, 'there is not enough memory; lower --jobs'],
+];
+
+function failureText(error: unknown): string {
+  const message = messageOf(error);
+  if (error instanceof SorterError) return message;
+  const shortage = SHORTAGES.find(([pattern]) => pattern.test(message));
+  return shortage?.[1] ?? `internal error: ${message} (SORTER_DEBUG=1 shows where)`;
+}
+
 async function main(args: string[]): Promise<number> {
   const tool = TOOLS.get(args[0]);
   const hasOwnLists = args[0] === 'hfind' || args[0] === 'mmls';
@@ -26,8 +40,7 @@ async function main(args: string[]): Promise<number> {
   } catch (error) {
     if (error instanceof EarlyExit) return error.status;
     if (process.env.SORTER_DEBUG) console.error(error);
-    const isExpected = error instanceof SorterError;
-    printDiagnostic(isExpected ? error.message : `internal error: ${messageOf(error)} (SORTER_DEBUG=1 shows where)`);
+    printDiagnostic(failureText(error));
     return 1;
   }
 }

@@ -7,6 +7,7 @@ import type { Result } from '../sort/assembler.js';
 import { hasCaseRules, type SortOptions } from '../sort/options.js';
 import type { FileRecord } from '../sort/record.js';
 import type { Summary } from '../sort/summary.js';
+import type { StrayExports } from './actions/export-tree.js';
 import type { RuleActions } from './actions/rule-actions.js';
 import { HtmlPass } from './html-pass.js';
 import { PARTIAL, RECORDS_FILE, RUN_FILE, SPOOL_FOLDER, SUMMARY_FILE } from './names.js';
@@ -42,6 +43,13 @@ export interface ReportSettings {
 type Options = SortOptions & ReportSettings;
 
 /** `-s`, which `--select` implies. */
+export interface Beginning {
+  history: RunHistory;
+  /** The reports of an interrupted run to go on with. */
+  kept?: ReportLengths;
+  strays?: StrayExports;
+}
+
 export function savesFiles(options: Options): boolean {
   return options.save ?? options.select !== undefined;
 }
@@ -120,8 +128,7 @@ export class OutputDirectory {
     this.records.recall(record);
   }
 
-  /** `kept` is the reports of an interrupted run to go on with. */
-  async begin(history: RunHistory, kept: ReportLengths | undefined): Promise<void> {
+  async begin({ history, kept, strays }: Beginning): Promise<void> {
     const { path, summary, options, plan, spoolDirectory } = this;
     if (history.resumed.length === 0) refuseObstacles(path, plan, this.saved);
     writeRunFile(path, summary, { history, finished: null, options, ...plan });
@@ -129,7 +136,7 @@ export class OutputDirectory {
     if (spoolDirectory !== null) writing(spoolDirectory, () => mkdirSync(spoolDirectory, { recursive: true }));
     if (kept === undefined) this.records.begin();
     else this.reports.reopen(kept);
-    await this.actions?.begin();
+    await this.actions?.begin(strays);
   }
 
   async add(results: readonly Result[]): Promise<void> {

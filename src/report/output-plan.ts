@@ -1,10 +1,11 @@
 /** Whether a run may write to a directory, and what it will write there. */
-import { existsSync, lstatSync, statSync } from 'node:fs';
+import { existsSync, lstatSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { SorterError } from '../base/errors.js';
 import { liesIn, realPath } from '../base/paths.js';
 import {
   CHECKPOINT_FOLDER,
+  LOCK_PREFIX,
   PARTIAL,
   RECORDS_FILE,
   REPLACED_RUN_FILE,
@@ -39,6 +40,15 @@ export function checkDestination(path: string, evidence: readonly string[]): voi
 
 export function holdsEarlierRun(path: string): boolean {
   return [RUN_FILE, SUMMARY_FILE, REPLACED_RUN_FILE].some((name) => existsSync(join(path, name)));
+}
+
+/** For before a run has written anything but its lock. */
+export function foreignNames(path: string): string[] {
+  return writing(path, () =>
+    readdirSync(path)
+      .filter((name) => !name.startsWith(LOCK_PREFIX))
+      .sort(),
+  );
 }
 
 export function refuseEarlierRun(path: string): void {

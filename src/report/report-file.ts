@@ -38,6 +38,7 @@ export class ReportFile {
   /** `written` is the length of the file, where an interrupted run began it. */
   constructor(
     private readonly path: string,
+    private readonly staysOpen: boolean,
     private written?: number,
   ) {}
 
@@ -64,6 +65,7 @@ export class ReportFile {
       this.written += bytes.length;
     });
     this.pending = '';
+    if (!this.staysOpen) this.close();
   }
 
   /** Does not flush. */

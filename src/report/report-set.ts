@@ -1,5 +1,9 @@
 import { join } from 'node:path';
+import { CSV_FILE, EXPORTS_FILE, RECORDS_FILE } from './names.js';
 import { ReportFile } from './report-file.js';
+
+/** Only these stay open. There may be hundreds of the others, one for each category and set. */
+const BUSY = new Set([RECORDS_FILE, CSV_FILE, EXPORTS_FILE]);
 
 /** Each report's length in bytes, by its name. */
 export type ReportLengths = Record<string, number>;
@@ -17,7 +21,7 @@ export class ReportSet {
   file(name: string): ReportFile {
     let file = this.files.get(name);
     if (file === undefined) {
-      file = new ReportFile(join(this.directory, name));
+      file = new ReportFile(join(this.directory, name), BUSY.has(name));
       this.files.set(name, file);
     }
     return file;
@@ -26,7 +30,7 @@ export class ReportSet {
   /** Goes on with the reports of an interrupted run. */
   reopen(lengths: ReportLengths): void {
     for (const [name, length] of Object.entries(lengths)) {
-      this.files.set(name, new ReportFile(join(this.directory, name), length));
+      this.files.set(name, new ReportFile(join(this.directory, name), BUSY.has(name), length));
     }
   }
 

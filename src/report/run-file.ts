@@ -14,8 +14,10 @@ import { comparable, type RunInputs } from './run-inputs.js';
 export interface RunHistory {
   started: string;
   /** Each time that it was resumed, with the records that were taken over. */
-  resumed: { at: string; records: number }[];
+  resumed: { at: string; checkpoint: 'latest' | 'synced' | null; records: number }[];
   inputs: RunInputs;
+  /** With case rules: the names that were in the directory before the run. */
+  found?: string[];
 }
 
 export interface RunFacts extends Outputs {
@@ -35,7 +37,7 @@ export interface StoredRun extends Partial<RunHistory> {
 export function writeRunFile(directory: string, summary: Summary, facts: RunFacts, flush = false): void {
   const { commandLine, signal: _signal, ...options } = facts.options;
   const settings = Object.entries(options).filter(([, value]) => typeof value !== 'function');
-  const { started, resumed, inputs } = facts.history;
+  const { started, resumed, inputs, found } = facts.history;
   const run = {
     product: PRODUCT,
     version: productVersion(),
@@ -49,6 +51,7 @@ export function writeRunFile(directory: string, summary: Summary, facts: RunFact
     options: JSON.parse(JSON.stringify(Object.fromEntries(settings), comparable)),
     ...summary,
     inputs,
+    found,
     reports: facts.reports,
     reportFolders: facts.folders,
   };
@@ -78,12 +81,12 @@ export function readRunFile(directory: string, name = RUN_FILE): StoredRun | 'bl
   if (Number(run.formatVersion) > OUTPUT_FORMAT_VERSION) {
     throw new SorterError('output', `${path} is from a later version of ${PRODUCT}; choose another directory`);
   }
-  const { started, resumed, inputs, reports, reportFolders, ...summary } = run;
+  const { started, resumed, inputs, found, reports, reportFolders, ...summary } = run;
   for (const field of ['product', 'version', 'formatVersion', 'node', 'finished', 'error', 'arguments', 'options']) {
     delete summary[field];
   }
   return {
-    ...({ started, resumed, inputs } as Partial<RunHistory>),
+    ...({ started, resumed, inputs, found } as Partial<RunHistory>),
     summary: summary as unknown as Summary,
     reports: reports.map(String),
     reportFolders: Array.isArray(reportFolders) ? reportFolders.map(String) : [],

@@ -7,7 +7,7 @@ import { defaultIndexDirectory } from '../hashset/index-location.js';
 import type { DirectoryLock } from '../report/directory-lock.js';
 import { REPLACED_RUN_FILE } from '../report/names.js';
 import { OutputDirectory, type ReportSettings, savesFiles, spoolDirectoryOf } from '../report/output-directory.js';
-import { holdsEarlierRun, refuseEarlierRun, refuseSavingInEvidence } from '../report/output-plan.js';
+import { foreignNames, holdsEarlierRun, refuseEarlierRun, refuseSavingInEvidence } from '../report/output-plan.js';
 import type { RunHistory } from '../report/run-file.js';
 import { runInputs } from '../report/run-inputs.js';
 import type { SortOptions } from '../sort/options.js';
@@ -38,7 +38,7 @@ export class DirectoryRun {
     private readonly resumption?: Resumption,
   ) {
     if (resumption === undefined && !this.mayReplace) refuseEarlierRun(request.directory);
-    const referenceTime = request.options.referenceTime ?? resumption?.referenceTime;
+    const referenceTime = request.options.referenceTime ?? resumption?.state?.summary.referenceTime;
     this.pipeline = new Pipeline(
       request.source,
       { ...request.options, referenceTime },
@@ -93,20 +93,24 @@ export class DirectoryRun {
     this.output = output;
     refuseSavingInEvidence(directory, output.plan, evidence);
     const fresh: RunHistory = { started: this.started, resumed: [], inputs };
-    if (resumption === undefined) await this.makeRoom(output, evidence);
-    const { history, kept } = (await resumption?.goBack(pipeline, output, fresh)) ?? { history: fresh };
+    if (resumption === undefined) {
+      await this.makeRoom(output, evidence);
+      if (rules !== undefined) fresh.found = foreignNames(directory);
+    }
+    const beginning = (await resumption?.goBack(pipeline, output, fresh)) ?? { history: fresh };
+    const { history } = beginning;
     stopper.signal.throwIfAborted();
     lock.check();
 
     const fail = (error: unknown): void => stopper.abort(error);
     const checkpoints = new Checkpointer({ directory, history, pipeline, output, lock, signal: stopper.signal, fail });
     this.checkpoints = checkpoints;
-    await output.begin(history, kept);
+    await output.begin(beginning);
     for await (const results of pipeline.results(checkpoints.betweenSteps)) {
       lock.check();
       await output.add(results);
     }
-    await checkpoints.endRecords(options.html === true);
+    await checkpoints.endRecords(options.html === true || rules !== undefined);
     lock.check();
     await output.finish();
     await checkpoints.end((flush) => output.complete(flush));

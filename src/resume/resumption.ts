@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { SorterError } from '../base/errors.js';
 import { productVersion } from '../base/version.js';
 import { CHECKPOINT_FOLDER, LOCK_PREFIX, RECORDS_FILE, RUN_FILE } from '../report/names.js';
-import type { OutputDirectory, ReportSettings } from '../report/output-directory.js';
+import type { Beginning, OutputDirectory, ReportSettings } from '../report/output-directory.js';
 import { writing } from '../report/report-file.js';
 import { type RunHistory, readRunFile } from '../report/run-file.js';
 import { decisiveOptions, type RunInputs } from '../report/run-inputs.js';
@@ -18,6 +18,7 @@ import type { Summary } from '../sort/summary.js';
 import { readCheckpoint } from './checkpoint-file.js';
 import { contentDifferences, requestDifferences } from './differences.js';
 import { rollBack } from './roll-back.js';
+import { strayExports } from './stray-exports.js';
 import { type UsableCheckpoint, usableCheckpoint } from './usable-checkpoint.js';
 
 type Options = SortOptions & ReportSettings;
@@ -51,8 +52,6 @@ export class Resumption {
     private readonly checkpoint: UsableCheckpoint | undefined,
     /** The summary of a run that is complete. */
     readonly completed: Summary | undefined,
-    /** What the rules of the first run counted ages from. */
-    readonly referenceTime?: string,
   ) {}
 
   /** Undefined where the directory has no run.json. */
@@ -66,7 +65,7 @@ export class Resumption {
     const differences = requestDifferences(history.inputs, request, sourceName);
     if (differences.length > 0) throw new Refusal(directory, differences);
     if (run !== 'blank' && run.summary.complete) {
-      return new Resumption(directory, options, history, undefined, run.summary, run.summary.referenceTime);
+      return new Resumption(directory, options, history, undefined, run.summary);
     }
     const checkpoint = await usableCheckpoint(
       directory,
@@ -74,8 +73,7 @@ export class Resumption {
       (why) => options.onNotice?.(why),
       options.signal,
     );
-    const { referenceTime } = (run === 'blank' ? checkpoint?.sort.summary : run.summary) ?? {};
-    return new Resumption(directory, options, history, checkpoint, undefined, referenceTime);
+    return new Resumption(directory, options, history, checkpoint, undefined);
   }
 
   /** Where the pipeline is to start. */
@@ -101,12 +99,8 @@ export class Resumption {
     return summary;
   }
 
-  /** Brings the pipeline and the directory to the checkpoint. Returns the run's history, and the reports that stay. */
-  async goBack(
-    pipeline: Pipeline,
-    output: OutputDirectory,
-    fresh: RunHistory,
-  ): Promise<{ history: RunHistory; kept: UsableCheckpoint['reports'] | undefined }> {
+  /** Brings the pipeline and the directory to the checkpoint. */
+  async goBack(pipeline: Pipeline, output: OutputDirectory, fresh: RunHistory): Promise<Beginning> {
     const { directory, options, checkpoint } = this;
     if (checkpoint !== undefined) {
       await this.walkAgain(pipeline, checkpoint.reports[RECORDS_FILE], (record) => {
@@ -120,9 +114,10 @@ export class Resumption {
     );
     if (checkpoint !== undefined) pipeline.restore(checkpoint.sort);
     await rollBack(directory, output.plan, fresh.inputs.source.name, checkpoint, options.signal);
-    const { started, resumed } = this.history ?? fresh;
-    const history = { started, resumed: [...resumed, { at: fresh.started, records }], inputs: fresh.inputs };
-    return { history, kept: checkpoint?.reports };
+    const { started, resumed, found } = this.history ?? fresh;
+    const entry = { at: fresh.started, checkpoint: checkpoint?.kind ?? null, records };
+    const history = { started, resumed: [...resumed, entry], inputs: fresh.inputs, found };
+    return { history, kept: checkpoint?.reports, strays: strayExports(history, checkpoint?.files ?? []) };
   }
 
   private async walkAgain(

@@ -12,7 +12,8 @@ import type { CaseRules } from './case-rules.js';
 import type { CatchUp } from './catch-up.js';
 import { ExaminerPool } from './examiner-pool.js';
 import { Expansion } from './expansion.js';
-import { checkSettings, hasCaseRules, jobCount, type SortOptions } from './options.js';
+import { affordableJobs } from './open-files.js';
+import { checkSettings, hasCaseRules, type SortOptions } from './options.js';
 import { findVolumes, loadHashSets, neededHashes, platformOf } from './preparation.js';
 import { ProgressMeter } from './progress-meter.js';
 import { readAhead } from './read-ahead.js';
@@ -79,10 +80,11 @@ export class Pipeline {
   ) {
     options.signal?.throwIfAborted();
     checkSettings(options);
+    const jobs = affordableJobs(source, options);
     this.warn = warningLog(summary, options.onWarning);
     this.meter = new ProgressMeter(options.onProgress, (error) => void this.close(error));
     this.reader = new ReaderThread(source);
-    this.pool = new ExaminerPool(source, jobCount(options));
+    this.pool = new ExaminerPool(source, jobs);
     if (options.expand || options.carve) this.expansion = new Expansion(this.pool, options);
     this.isListed = resumed?.isListed ?? false;
     options.signal?.addEventListener('abort', this.abort);

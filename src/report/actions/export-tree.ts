@@ -2,14 +2,21 @@
  * Finds each export its place: the first of `name`, `name (2)`, `name (3)`… that is free or holds the same content, with
  * case ignored on every host. That depends only on what is on the disk, so a resumed run needs no state of its own.
  */
-import { lstatSync, mkdirSync, readdirSync } from 'node:fs';
+import { lstatSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { CACHED_EXPORT_FOLDERS } from '../../limits/actions.js';
 import { type Content, fingerprintOf, outlineOf } from './content.js';
 import type { Destination } from './destination.js';
 import { folded, safeName } from './safe-name.js';
 
+/** Exports of an interrupted run that are missing from its log. A folder's path ends in a slash. */
+export interface StrayExports {
+  has(path: string): boolean;
+  claim(path: string): void;
+}
+
 export interface TreeSettings {
+  strays?: StrayExports;
   /** The output directory's real path. */
   root: string;
   /** Names at the top that the run's other output has or may get. */
@@ -57,6 +64,7 @@ export class ExportTree {
     const namesakes = folder.namesakes.get(key) ?? { next: 1, unread: new Map(), read: new Map() };
     for (;;) {
       const name = numbered(wanted, remarks, namesakes.next);
+      this.removeStray(folder, name);
       const holder = this.holderOf(folder, name);
       if (holder === undefined) {
         const twin = await this.twinOf(content, folder, namesakes);
@@ -113,9 +121,20 @@ export class ExportTree {
         return name;
       }
       if (holder !== null && lstatSync(this.hostPath(parent, holder), { throwIfNoEntry: false })?.isDirectory()) {
+        const path = `${parent.path}${holder}/`;
+        if (this.settings.strays?.has(path)) this.settings.announce(path);
         return holder;
       }
     }
+  }
+
+  private removeStray(folder: Folder, name: string): void {
+    const { strays } = this.settings;
+    const holder = strays && this.holderOf(folder, name);
+    if (!holder || !strays?.has(folder.path + holder)) return;
+    if (lstatSync(this.hostPath(folder, holder), { throwIfNoEntry: false })?.isDirectory()) return;
+    rmSync(this.hostPath(folder, holder), { force: true });
+    folder.names.delete(folded(name));
   }
 
   /** What has this name: undefined if nothing, null if something that is not to be touched. */

@@ -10,6 +10,7 @@ import type { RunResult } from '../../sort/action-results.js';
 import type { Result } from '../../sort/assembler.js';
 import { DIRECTORIES_FILE, EXPORTS_FILE } from '../names.js';
 import { ActionReports } from './action-reports.js';
+import type { StrayExports } from './export-tree.js';
 import { doubtAbout, Exporter, lackOfSpool } from './exporter.js';
 import { checkExportFolders } from './fixed-folders.js';
 import type { ActionHost } from './host.js';
@@ -58,7 +59,7 @@ export class RuleActions {
     for (const runner of this.runners.values()) runner.checkPrograms(plan);
   }
 
-  async begin(): Promise<void> {
+  async begin(strays?: StrayExports): Promise<void> {
     const { directory, spoolDirectory, summary, evidencePaths, reserved, signal } = this.host;
     const evidence = evidencePaths.map(realPath);
     this.exporter = new Exporter({
@@ -68,7 +69,9 @@ export class RuleActions {
       evidence,
       sourceFolder: summary.source.format === 'folder' ? evidence[0] : null,
       signal,
+      strays,
       announce: (path) => {
+        strays?.claim(path);
         // First, so that even a killed run leaves nothing that --force or --resume would not find.
         this.host.file(EXPORTS_FILE).write(`${jsonLine(path)}\n`);
         this.host.file(EXPORTS_FILE).flush();
