@@ -5,6 +5,23 @@ import { MAX_SEARCH_PROGRAM } from '../limits/facts.js';
 
 export type Groups = Record<string, string>;
 
+/** Text that every match holds: a word, or all or any of several. */
+export type RequiredText = string | { needs: 'all' | 'any'; parts: RequiredText[] };
+
+/** How re2js keeps the same. It is not documented, which is why the version is pinned. */
+interface Prefilter {
+  type: number;
+  str: string;
+  subs: Prefilter[];
+}
+
+function requiredBy(filter: Prefilter | null): RequiredText {
+  if (filter?.type === 1) return filter.str;
+  if (filter?.type === 2 || filter?.type === 3)
+    return { needs: filter.type === 2 ? 'all' : 'any', parts: filter.subs.map(requiredBy) };
+  return { needs: 'all', parts: [] };
+}
+
 /** A regular expression in RE2's syntax, which has no back-references or look-arounds. No text can make it hang. */
 export class LinearRegex {
   readonly groupNames: readonly string[];
@@ -26,6 +43,11 @@ export class LinearRegex {
       throw new SorterError('rules', 'the regex is too large: use smaller counts in {}, or split it');
     }
     this.groupNames = Object.keys(this.program.namedGroups());
+  }
+
+  /** Says nothing of the parts that ignore case. */
+  get requiredText(): RequiredText {
+    return requiredBy(this.program.re2().prefilter);
   }
 
   test(text: string): boolean {

@@ -44,6 +44,27 @@ it.each(Object.keys(ENCODERS))('finds %s at any offset, in chunks of any size', 
   fc.assert(property, { seed: 9, numRuns: 15 });
 });
 
+it('agrees with JavaScript on any small expression and text', () => {
+  const letter = fc.constantFrom('a', 'A', 'k', '\u212a', 'σ', 'ς', 'Σ', '𐐀', '𐐨', '-');
+  const word = fc.array(letter, { minLength: 1, maxLength: 3 }).map((letters) => letters.join(''));
+  const atom = fc.oneof(
+    word,
+    fc.constantFrom('.', '[aσ]', '[^a]'),
+    fc.tuple(word, word).map((words) => words.join('|')),
+  );
+  const term = fc.tuple(atom, fc.constantFrom('', '', '?', '+', '{0,2}')).map(([body, count]) => `(?:${body})${count}`);
+  const source = fc.array(term, { minLength: 1, maxLength: 3 }).map((terms) => terms.join(''));
+  const property = fc.property(source, fc.array(word), fc.boolean(), (expression, words, ignoreCase) => {
+    const isThere = new RegExp(expression, ignoreCase ? 'iu' : 'u').test(words.join(''));
+    expect(search(words.join(''), regex(expression, { ignoreCase, encodings: ['utf-8'] })).state === 'found').toBe(
+      isThere,
+    );
+    if (isThere)
+      expect(search(ENCODERS['utf-16be'](words.join('')), regex(expression, { ignoreCase })).state).toBe('found');
+  });
+  fc.assert(property, { seed: 9, numRuns: 1000 });
+});
+
 it('searches only the encodings that are asked for', () => {
   expect(search(ENCODERS['utf-16le']('word'), text('word', { encodings: ['utf-8'] }))).toEqual(NONE);
   expect(search('word', text('word', { encodings: ['utf-16le'] }))).toEqual(NONE);

@@ -34,7 +34,8 @@ for (const name of [...TAKE_ROOM, 'renameSync', 'rmSync', 'rmdirSync', 'truncate
     depth++;
     try {
       const names = args.slice(0, name === 'renameSync' ? 2 : 1);
-      if ((path === undefined || names.some((arg) => String(arg).includes(path))) && ++changes === at) strike(name, args);
+      if ((path === undefined || names.some((arg) => String(arg).includes(path))) && ++changes === at)
+        strike(name, args);
       if (!isFull || !TAKE_ROOM.includes(name)) return real[name](...args);
       throw Object.assign(new Error('ENOSPC: no space left on device, write'), { code: 'ENOSPC' });
     } finally {
@@ -43,6 +44,7 @@ for (const name of [...TAKE_ROOM, 'renameSync', 'rmSync', 'rmdirSync', 'truncate
   };
 }
 
-if (boot !== undefined) fs.readFileSync = (file, ...rest) => (/boot_id$/.test(file) ? boot : real.readFileSync(file, ...rest));
+if (boot !== undefined)
+  fs.readFileSync = (file, ...rest) => (/boot_id$/.test(file) ? boot : real.readFileSync(file, ...rest));
 if (countFile !== undefined) process.on('exit', () => real.writeFileSync(countFile, `${changes}`));
 syncBuiltinESMExports();

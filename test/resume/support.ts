@@ -68,7 +68,12 @@ export function undisturbed(args) {
 /** Kills a run as it is about to replace its n-th checkpoint, so that reports and files reach past the one before. */
 export function killedRun(args, checkpoints = 5, sabotage = {}) {
   const out = newOutput();
-  const result = sortOnce(['-d', out, ...args], { how: 'SIGKILL', path: 'latest.json', at: 2 * checkpoints, ...sabotage });
+  const result = sortOnce(['-d', out, ...args], {
+    how: 'SIGKILL',
+    path: 'latest.json',
+    at: 2 * checkpoints,
+    ...sabotage,
+  });
   expect(result.signal, result.stderr).toBe('SIGKILL');
   return out;
 }

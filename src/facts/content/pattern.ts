@@ -1,8 +1,9 @@
 import { SorterError } from '../../base/errors.js';
 import { MAX_SEARCH_LENGTH } from '../../limits/facts.js';
-import { type Groups, LinearRegex } from '../regex.js';
+import { type Groups, LinearRegex, type RequiredText } from '../regex.js';
+import { type SearchEncoding, type Sieve, sieveFor } from './sieve.js';
 
-export type SearchEncoding = 'utf-8' | 'utf-16le' | 'utf-16be';
+export type { SearchEncoding };
 
 export const SEARCH_ENCODINGS: readonly SearchEncoding[] = ['utf-8', 'utf-16le', 'utf-16be'];
 
@@ -29,8 +30,9 @@ export interface PassageMatch {
 }
 
 export interface ContentPattern {
-  readonly encodings: readonly SearchEncoding[];
   readonly groupNames: readonly string[];
+  /** False where the bytes, given as Latin-1, hold no match in this encoding, or it is not searched. */
+  mayBeIn(bytes: string, encoding: SearchEncoding): boolean;
   find(passage: Passage): PassageMatch | null;
 }
 
@@ -46,20 +48,35 @@ export function compileContentPattern(query: ContentQuery): ContentPattern {
   if (kind === 'regex') return new LinearPattern(source, ignoreCase, encodings);
   const literal = new RegExp(source.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), 'iu');
   const isIn = ignoreCase ? (text: string) => literal.test(text) : (text: string) => text.includes(source);
-  return { encodings, groupNames: [], find: ({ text }) => (isIn(text) ? PLAIN_MATCH : null) };
+  return {
+    mayBeIn: sievesFor(source, encodings),
+    groupNames: [],
+    find: ({ text }) => (isIn(text) ? PLAIN_MATCH : null),
+  };
+}
+
+function sievesFor(required: RequiredText, encodings: readonly SearchEncoding[]): ContentPattern['mayBeIn'] {
+  const sieves: Partial<Record<SearchEncoding, Sieve>> = {};
+  return (bytes, encoding) => {
+    if (!encodings.includes(encoding)) return false;
+    sieves[encoding] ??= sieveFor(required, encoding);
+    return sieves[encoding](bytes);
+  };
 }
 
 class LinearPattern implements ContentPattern {
   readonly groupNames: readonly string[];
+  readonly mayBeIn: ContentPattern['mayBeIn'];
   private readonly body: string;
   private readonly programs = new Map<string, LinearRegex>();
 
   constructor(
     source: string,
     private readonly ignoreCase: boolean,
-    readonly encodings: readonly SearchEncoding[],
+    encodings: readonly SearchEncoding[],
   ) {
     this.groupNames = this.compile(source).groupNames;
+    this.mayBeIn = sievesFor(new LinearRegex(source.replace(/^\(\?i\)/, '')).requiredText, encodings);
     this.body = source.replace(QUOTED_OR_DOLLAR, (piece) => {
       // Lines end in CRLF too.
       if (piece === '$') return '(?:\\r?$)';

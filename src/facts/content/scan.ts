@@ -71,11 +71,15 @@ export class ContentScan {
 
   private search(isLast: boolean): void {
     const bytes = this.window.subarray(0, this.filled);
+    const raw = bytes.toString('latin1');
     for (const encoding of SEARCH_ENCODINGS) {
+      const likely = this.patterns.map(
+        (pattern, index) => !isSettled(this.matches[index]) && pattern.mayBeIn(raw, encoding),
+      );
       for (const shift of encoding === 'utf-8' ? [0] : [0, 1]) {
         let passage: Passage | undefined;
         for (const [index, pattern] of this.patterns.entries()) {
-          if (isSettled(this.matches[index]) || !pattern.encodings.includes(encoding)) continue;
+          if (!likely[index] || isSettled(this.matches[index])) continue;
           passage ??= decode(bytes, encoding, shift, this.isFirst, isLast);
           this.matches[index] = pattern.find(passage) ?? this.matches[index];
         }

@@ -27,7 +27,8 @@ const DATES: [ExifTag, ExifTag][] = [
   ['DateTimeOriginal', 'OffsetTimeOriginal'],
   ['DateTimeDigitized', 'OffsetTimeDigitized'],
 ];
-const FIRST_DIRECTORY_TAGS = { ...PICTURE_TAGS, ...POINTER_TAGS };
+// Panasonic's raw files have a tag of their own for the ISO speed.
+const FIRST_DIRECTORY_TAGS = { ...PICTURE_TAGS, ...POINTER_TAGS, 23: 'ISO' };
 
 /**
  * Reads JPEG, TIFF, raw, HEIC, AVIF, PNG and WebP files, which it knows by their content. An MP4 or QuickTime

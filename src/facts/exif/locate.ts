@@ -29,6 +29,7 @@ export function locateExif(reader: Reader): ExifBlock[] {
   else if (isTiff(head)) tiff = reader;
   else if (text.startsWith('\x89PNG\r\n\x1a\n')) tiff = pngExif(reader);
   else if (text.startsWith('RIFF') && text.startsWith('WEBP', 8)) tiff = webpExif(reader, head.readUInt32LE(4));
+  else if (text.startsWith('\0MRM')) tiff = minoltaExif(reader);
   else if (HEIF_BRANDS.test(brand)) tiff = heifExif(reader);
   else if (text === 'FUJIFILMCCD-RAW ') {
     tiff = jpegExif(slice(reader, readExact(reader, 84, 4, 'the RAF header').readUInt32BE(0)));
@@ -97,6 +98,14 @@ function rawProfile(chunk: Buffer, type: string): Reader | null {
 function webpExif(reader: Reader, size: number): Reader | null {
   const chunk = firstOf(riffChunksIn(reader, 12, 8 + size), 'EXIF');
   return chunk && contentOf(reader, chunk);
+}
+
+function minoltaExif(reader: Reader): Reader {
+  for (let at = 8, count = 0; ; checkCount(++count, 'blocks')) {
+    const header = readExact(reader, at, 8, 'an MRW block');
+    if (header.toString('latin1', 0, 4) === '\0TTW') return slice(reader, at + 8, header.readUInt32BE(4));
+    at += 8 + header.readUInt32BE(4);
+  }
 }
 
 /** CR3 keeps each directory as a TIFF structure of its own. */
