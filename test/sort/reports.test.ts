@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { expectedFiles, fixture, md5 } from '../support/images.js';
+import { expectedFiles, fixture, md5, ROOT } from '../support/images.js';
 import { run, SORTER, scratch, sorter } from '../support/run.js';
-import { EXAMPLE, readTree, sortInto, sortRecords } from '../support/sort.js';
+import { EXAMPLE, parseRecords, readTree, sortInto, sortRecords } from '../support/sort.js';
 
 const truth = Object.fromEntries(expectedFiles('example').map((file) => [file.path, file]));
 const byPath = (records) => Object.fromEntries(records.map((record) => [record.path, record]));
@@ -193,4 +193,12 @@ test('a file cut by the end of the image is typed, marked and not hashed, and th
 
 test('a listing shows live files whose content cannot be judged', () => {
   expect(sorter(['-l', fixture('ext4-encrypted')]).stdout).toMatch(/^\(no type\)\n--- Content encrypted: /m);
+});
+
+test.skipIf(process.arch !== 'x64')('a processor without vector instructions gives the same records', () => {
+  const args = ['-l', '--format', 'jsonl', '-md5', join(ROOT, 'docs')];
+  const plain = run(process.execPath, ['--no-enable-sse4-1', SORTER, ...args]);
+  const facts = ({ stdout }) => parseRecords(stdout).map(({ path, description, md5 }) => [path, description, md5]);
+  expect(facts(plain).length).toBeGreaterThan(10);
+  expect(facts(plain)).toEqual(facts(sorter(args)));
 });
