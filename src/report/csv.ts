@@ -1,5 +1,5 @@
 import { stringify } from 'csv-stringify/sync';
-import { escapeText } from '../base/escape.js';
+import { escapeText, jsonLine } from '../base/escape.js';
 import type { FileRecord } from '../sort/record.js';
 
 const ROW_END = '\r\n';
@@ -32,7 +32,14 @@ function awkwardCell(value: string): string {
 // New columns go at the end, so that scripts which count them keep working.
 const COLUMNS =
   'path,volumeOffset,fileSystem,address,size,deleted,origin,integrity,note,description,mime,category,skipped,extension,mismatch,' +
-  'mismatchSeverity,expectedExtensions,md5,sha1,sha256,known,knownBy,tags,modified,accessed,changed,created,linkTarget,savedAs';
+  'mismatchSeverity,expectedExtensions,md5,sha1,sha256,known,knownBy,tags,modified,accessed,changed,created,linkTarget,savedAs,' +
+  'duplicateOf,undecided,hits,exports,runs';
+
+/** What case rules add, as JSON. */
+function ruleCells({ duplicateOf, undecided, hits, exports, runs }: FileRecord): string {
+  if ((duplicateOf ?? undecided ?? hits ?? exports ?? runs) === undefined) return ',,,,';
+  return [duplicateOf, undecided, hits, exports, runs].map((value) => cell(value && jsonLine(value))).join();
+}
 
 function rowOf(record: FileRecord): string {
   const { times } = record;
@@ -44,7 +51,7 @@ function rowOf(record: FileRecord): string {
     `${record.md5 ?? ''},${record.sha1 ?? ''},${record.sha256 ?? ''},` +
     `${record.known ?? ''},${cell(record.knownBy?.join(' | '))},${cell(record.tags.join(' | '))},` +
     `${times.modified ?? ''},${times.accessed ?? ''},${times.changed ?? ''},${times.created ?? ''},` +
-    `${cell(record.linkTarget)},${cell(record.savedAs)}${ROW_END}`
+    `${cell(record.linkTarget)},${cell(record.savedAs)},${ruleCells(record)}${ROW_END}`
   );
 }
 

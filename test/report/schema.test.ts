@@ -11,11 +11,17 @@ const schema = JSON.parse(readFileSync(join(ROOT, 'share/schemas/record.schema.j
 const alerts = join(scratch(), 'alerts.md5');
 writeFileSync(alerts, expectedFiles('example')[0].md5);
 const example = sortInto(['-s', '-sha1', '-sha256', '-a', alerts, EXAMPLE]);
+const rules = join(scratch(), 'rules.json');
+const run = [process.execPath, '--version'];
+const when = { duplicate: false, not: { content: 'not there' }, name: '{tower.jpg,odd.txt}', download: false };
+writeFileSync(rules, JSON.stringify({ rules: [{ name: 'a', when, do: [{ export: 'x/{{exif.Model}}' }, { run }] }] }));
+const ruled = sortInto(['--rules', rules, '--allow-exec', fixture('case-ntfs')]);
 
 test('records fit the schema, and between them use every field of it', () => {
   const validate = new Ajv2020({ allowUnionTypes: true }).compile({ ...schema, additionalProperties: false });
   const records = [
     ...example.records,
+    ...ruled.records,
     ...['ext4-basic', 'ext4-odd', 'ext4-encrypted'].flatMap((name) => sortRecords([fixture(name)])),
   ];
   for (const record of records) expect(validate(record) || validate.errors, record.path).toBe(true);
@@ -34,4 +40,13 @@ test('files.csv has a column for every field, a byte-order mark and CRLF', () =>
   expect(Object.keys(rows[0])).toEqual(
     expect.arrayContaining(Object.keys(schema.properties).filter((name) => name !== 'times')),
   );
+});
+
+test('what case rules add stands in files.csv as JSON', () => {
+  const rows = parse(ruled.text('files.csv'), { bom: true, columns: true });
+  for (const field of ['duplicateOf', 'undecided', 'hits', 'exports', 'runs']) {
+    expect(rows.map((row) => (row[field] ? JSON.parse(row[field]) : undefined))).toEqual(
+      ruled.records.map((record) => record[field]),
+    );
+  }
 });
