@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { bundle } from './bundle.mjs';
+import { writeManPage } from './man.mjs';
 import { compileWasm } from './wasm.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -28,3 +29,4 @@ copyFileSync(require.resolve('wasmagic/dist/libmagic.LICENSE'), new URL('magic.L
 
 await compileWasm(root);
 await bundle(join(root, 'dist'));
+await writeManPage(root);
