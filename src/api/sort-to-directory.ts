@@ -3,6 +3,7 @@ import { DirectoryLock } from '../report/directory-lock.js';
 import type { ReportSettings } from '../report/output-directory.js';
 import { checkDestination } from '../report/output-plan.js';
 import { DirectoryRun, type RunRequest } from '../resume/directory-run.js';
+import { Refusal } from '../resume/refusal.js';
 import type { SortOptions } from '../sort/options.js';
 import type { Summary } from '../sort/summary.js';
 import { locateSource, type Source, sourcePaths } from '../threads/source.js';
@@ -45,7 +46,7 @@ async function start(request: RunRequest): Promise<Summary> {
 
 async function resume(request: RunRequest): Promise<Summary> {
   const { source, directory, options } = request;
-  const { holdsCompleteRun, Refusal, Resumption } = await import('../resume/resumption.js');
+  const { holdsCompleteRun, Resumption } = await import('../resume/resumption.js');
   if (!holdsCompleteRun(directory)) await lockIfThere(request);
   try {
     return await new DirectoryRun(request, await Resumption.open(directory, source.name, options)).run();

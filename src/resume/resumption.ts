@@ -1,7 +1,6 @@
 /** --resume: what the run in a directory had come to, and whether this one may go on with it. */
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { SorterError } from '../base/errors.js';
 import { productVersion } from '../base/version.js';
 import { CHECKPOINT_FOLDER, LOCK_PREFIX, RECORDS_FILE, RUN_FILE } from '../report/names.js';
 import type { Beginning, OutputDirectory, ReportSettings } from '../report/output-directory.js';
@@ -17,18 +16,12 @@ import { startOfVolume } from '../sort/steps.js';
 import type { Summary } from '../sort/summary.js';
 import { readCheckpoint } from './checkpoint-file.js';
 import { contentDifferences, requestDifferences } from './differences.js';
+import { Refusal } from './refusal.js';
 import { rollBack } from './roll-back.js';
 import { strayExports } from './stray-exports.js';
 import { type UsableCheckpoint, usableCheckpoint } from './usable-checkpoint.js';
 
 type Options = SortOptions & ReportSettings;
-
-/** The directory holds a different run. Nothing has been changed. */
-export class Refusal extends SorterError {
-  constructor(directory: string, differences: string[]) {
-    super('usage', `cannot resume the run in ${directory}: ${differences.join('; ')}`);
-  }
-}
 
 /** Such a run is only read, so it needs no lock and may lie on a read-only disk. */
 export function holdsCompleteRun(directory: string): boolean {

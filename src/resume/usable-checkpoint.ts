@@ -5,6 +5,7 @@ import { writing } from '../report/report-file.js';
 import { lookInside, madeFileLots, pause, recordLots, reportPath } from '../report/written-files.js';
 import type { FileRecord } from '../sort/record.js';
 import { type Checkpoint, type CheckpointKind, readCheckpoint } from './checkpoint-file.js';
+import { Refusal } from './refusal.js';
 
 export interface UsableCheckpoint extends Checkpoint {
   kind: CheckpointKind;
@@ -70,6 +71,8 @@ export async function usableCheckpoint(
     } else {
       fault = await faultOf(directory, checkpoint, files, signal);
       if (fault === undefined) return { ...checkpoint, kind, files };
+      // Only a long run has this one. Its work is not thrown away for a file that someone may have moved to make room.
+      if (kind === 'synced') throw new Refusal(directory, [fault, 'put it back, or add --force to start over']);
     }
     passOver(`the ${kind} checkpoint is not used: ${fault}`);
   }

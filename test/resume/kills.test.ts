@@ -42,6 +42,24 @@ const RUNS = {
     const paths = sortRecords([image]).flatMap(({ path }, index) => (index % 9 === 0 ? [path] : []));
     return ['--select', written('list', [...paths, 'not/there'].join('\n')), image];
   },
+  'rules, exports, programs and sets': () => {
+    const rules = [
+      { name: 'twin', when: { duplicate: true }, do: { tag: 'twin' } },
+      { name: 'notes', when: { content: 'note 1' }, do: { export: 'notes/{{size}}/note.txt' } },
+      {
+        name: 'pictures',
+        when: { category: 'images' },
+        do: [{ export: '{{name}}' }, { run: { command: ['cksum'], stdin: true } }],
+      },
+      { name: 'links', when: { extension: 'other' }, do: { category: 'linked' } },
+    ];
+    const set =
+      '<INTERESTING_FILE_SET name="Z"><NAME typeFilter="dir">z</NAME><NAME>1*.bin</NAME></INTERESTING_FILE_SET>';
+    return [
+      ...['-s', '-h', '--expand', '--allow-exec', '--rules', written('rules.json', JSON.stringify({ rules }))],
+      ...['--interesting', written('sets.xml', `<INTERESTING_FILES>${set}</INTERESTING_FILES>`), evidenceFolder()],
+    ];
+  },
   'an E01 file': () => ['-s', '--verify', written('best.E01', unpacked('ewf/best.E01'))],
 };
 

@@ -97,5 +97,7 @@ export function evidenceFolder(count = 700) {
     if (n % 7 === 0) fs.linkSync(path, join(folder, 'z', `${n}.${n % 2 ? extension : 'other'}`));
     if (n % 35 === 0) fs.linkSync(path, join(folder, 'm', `link-${n}.${extension}`));
   }
+  // Listing a folder would move its access time, which the hits of a set record, unless that lies ahead.
+  for (const part of ['a', 'm', 'z']) fs.utimesSync(join(folder, part), 4e9, 1e9);
   return folder;
 }
