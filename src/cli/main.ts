@@ -35,8 +35,10 @@ async function main(args: string[]): Promise<number> {
   const listed = hasOwnLists ? undefined : args.find((arg, index) => /^-[fi]$/.test(arg) && args[index + 1] === 'list');
   try {
     if (listed !== undefined) return (await import('./type-list.js')).printTypes(listed);
-    if (tool === undefined) return await (await import('./sort.js')).run(args);
-    return await (await tool()).run(args.slice(1));
+    if (tool !== undefined) return await (await tool()).run(args.slice(1));
+    // One argument asks for help or the version.
+    if (args.length > 1) (await import('../sort/worker-scripts.js')).startThreadsEarly();
+    return await (await import('./sort.js')).run(args);
   } catch (error) {
     if (error instanceof EarlyExit) return error.status;
     if (process.env.SORTER_DEBUG) console.error(error);

@@ -10,7 +10,7 @@ const FILE_SAMPLES = 16;
 
 /** They change how a run goes, but not what comes of it. */
 const INCIDENTAL = new Set([
-  ...['jobs', 'indexDirectory', 'force', 'resume', 'commandLine'],
+  ...['jobs', 'stallTimeout', 'indexDirectory', 'force', 'resume', 'commandLine'],
   ...['signal', 'onProgress', 'onWarning', 'onNotice', 'onEcho', 'onPlan'],
 ]);
 const ON_BY_DEFAULT = new Set(['categories', 'extensionChecks', 'journal', 'unknownReport']);

@@ -5,8 +5,10 @@ import { MAX_OPEN_SEGMENTS } from '../limits/image.js';
 import { type LocatedSource, sourcePaths } from '../threads/source.js';
 import { jobCount, type SortSettings } from './options.js';
 
-/** The reports, the lock, the reader, the verifier and the first examining thread, which never all peak at once. */
-const FOR_ONE_JOB = 38;
+/** Node.js, the reports, the lock, the reader, the verifier and the first examining thread, which never all peak at once. */
+const FOR_ONE_JOB = 58;
+/** Of those, this many may be open at the start. Any more are the caller's. */
+const OPEN_AT_START = 40;
 /** Another thread's event loop, spool files, and the modules that it loads at once. */
 const FOR_EACH_JOB = 20;
 const AMPLE_LIMIT = 65_536;
@@ -15,7 +17,8 @@ const AMPLE_LIMIT = 65_536;
 function openFiles(): { limit: number; left: number } | undefined {
   try {
     const limit = Number(/^Max open files +(\d+)/m.exec(readFileSync('/proc/self/limits', 'latin1'))?.[1]);
-    return limit < AMPLE_LIMIT ? { limit, left: limit - readdirSync('/proc/self/fd').length } : undefined;
+    if (!(limit < AMPLE_LIMIT)) return undefined;
+    return { limit, left: limit - Math.max(0, readdirSync('/proc/self/fd').length - OPEN_AT_START) };
   } catch {
     return undefined;
   }

@@ -84,7 +84,7 @@ export class Pipeline {
     this.warn = warningLog(summary, options.onWarning);
     this.meter = new ProgressMeter(options.onProgress, (error) => void this.close(error));
     this.reader = new ReaderThread(source);
-    this.pool = new ExaminerPool(source, jobs);
+    this.pool = new ExaminerPool(source, jobs, options.stallTimeout);
     if (options.expand || options.carve) this.expansion = new Expansion(this.pool, options);
     this.isListed = resumed?.isListed ?? false;
     options.signal?.addEventListener('abort', this.abort);
