@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { prepareTable } from '../../dist/hashset/prepare.js';
@@ -128,7 +129,17 @@ describe('a large set', () => {
 });
 
 describe('an index is built again', () => {
+  /** Other metadata, under a checksum that is right. */
+  const forged = (pattern, text) => (index) => {
+    const bytes = fs.readFileSync(index);
+    const json = bytes.toString('utf8', bytes.readUInt32LE(16)).replace(pattern, text);
+    bytes.writeUInt32LE(crc32(json), 12);
+    fs.writeFileSync(index, Buffer.concat([bytes.subarray(0, bytes.readUInt32LE(16)), Buffer.from(json)]));
+  };
   const DAMAGE = {
+    'metadata that is no JSON': forged('{', '['),
+    'metadata without its facts': forged('"facts"', '"other"'),
+    'a count of records that lies': forged('"records":', '"records":99999999'),
     signature: (index) => flipByte(index, 0),
     version: (index) => flipByte(index, 9),
     'position of the metadata': (index) => flipByte(index, 22),

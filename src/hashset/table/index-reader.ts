@@ -14,6 +14,7 @@ import {
   type IndexMetadata,
   type Section,
 } from './index-format.js';
+import { parseMetadata } from './index-metadata.js';
 import { collectLocators, lowerBound } from './records.js';
 
 const BLOCKS_PER_CHECK = 256;
@@ -55,7 +56,8 @@ function readMetadata(descriptor: number, size: number): IndexMetadata {
   const json = Buffer.alloc(size - position);
   readFully(descriptor, json, position);
   if (crc32(json) !== header.readUInt32LE(12)) throw damaged('wrong checksum of its metadata');
-  const metadata: IndexMetadata = JSON.parse(json.toString());
+  const metadata = parseMetadata(json.toString(), position);
+  if (metadata === null) throw damaged('malformed metadata');
   if (metadata.byteOrder !== BYTE_ORDER) throw new UnusableIndex('was built for another byte order');
   return metadata;
 }
