@@ -6,6 +6,7 @@ import { chunksOf } from '../fs/chunks.js';
 import { isBadClusterMap } from '../fs/content.js';
 import { LayoutReader } from '../fs/layout-reader.js';
 import type { Stream } from '../fs/model.js';
+import { ReadingBudget } from '../fs/reading-budget.js';
 import { type Entry, isDirectory, isDot, pathOf } from '../fs/tree.js';
 import { walk } from '../fs/walk.js';
 import { asListed } from '../report/listing/fields.js';
@@ -69,7 +70,7 @@ function listedStreams({ name, metadata }: Entry, flags: Flags): (Stream | undef
 function listingPrinter({ fs, output }: ToolContext, flags: Flags): EntryPrinter {
   // With parents filtered out, depth marks would say nothing.
   const fullPath = Boolean(flags.p || flags.d || flags.F);
-  const clock = { zone: openTimeZone(flags.z), skew: flags.s ?? 0, accessIsDate: fs.type.startsWith('fat') };
+  const clock = { zone: openTimeZone(flags.z), skew: flags.s ?? 0, accessIsDate: fs.traits.accessIsDate === true };
   return (entry, streams) => {
     for (const stream of streams) {
       output.text(`${shortLine(entry, stream, fullPath)}${flags.l ? longColumns(entry, stream, clock) : ''}\n`);
@@ -98,14 +99,19 @@ async function streamHasher({ fs, volume, warn }: ToolContext): Promise<(entry: 
   const { hasherFactory } = await import('../base/hashers.js');
   const newHasher = await hasherFactory('md5');
   const buffer = readBuffer(1 << 20);
+  const budget = new ReadingBudget(volume.size);
   return (entry, stream) => {
-    const isExt = fs.type.startsWith('ext');
-    if (fs.type !== 'ntfs' && entry.name.address === fs.orphanAddress) return newHasher().digest('hex');
+    if (fs.traits.hashesOrphanDirectory && entry.name.address === fs.orphanAddress) return newHasher().digest('hex');
     if (stream === undefined || entry.metadata?.kind === 'block-device') return NO_DIGEST;
-    if (isDot(entry.name) && !isExt) return NO_DIGEST;
+    if (isDot(entry.name) && !fs.traits.hashesDots) return NO_DIGEST;
     try {
       const layout = stream.layout();
       if ((layout.integrity === 'absent' && layout.size > 0) || isBadClusterMap(entry, stream)) return NO_DIGEST;
+      const refusal = budget.refusalOf(layout.runs, layout.size);
+      if (refusal !== undefined) {
+        warn({ message: `${pathOf(entry)} has no MD5: ${refusal}`, damage: false });
+        return NO_DIGEST;
+      }
       const hasher = newHasher();
       for (const chunk of chunksOf(new LayoutReader(volume, layout.runs, layout.size), buffer)) hasher.update(chunk);
       return hasher.digest('hex');

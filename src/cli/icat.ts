@@ -33,7 +33,7 @@ export async function run(args: string[]): Promise<number> {
       const { layout, deleted, owner } = await contentAt(
         fs,
         volume,
-        new ContentLocator(fs, !fs.type.includes('fat')),
+        new ContentLocator(fs, !fs.traits.searchesFreeSpace),
         outer,
       );
       const report = (problem: string, damage: boolean): void => {
@@ -51,7 +51,7 @@ export async function run(args: string[]): Promise<number> {
       }
       if (owner !== undefined && isEmptyBadClusterMap(owner.metadata, owner.stream, layout)) return;
       const { runs, size } = selectedRuns(
-        flags.h && !flags.s && fs.type === 'ntfs' ? withUnwrittenAsHoles(layout, fs.blockSize) : layout,
+        flags.h && !flags.s && fs.traits.unwrittenIsHole ? withUnwrittenAsHoles(layout, fs.blockSize) : layout,
         flags,
       );
       let copied = 0;

@@ -52,7 +52,7 @@ export async function run(args: string[]): Promise<number> {
   const { images, last: range } = splitOperands(operands, /^\d+(-\d+)?$/);
 
   return withFileSystem(images, flags, ({ fs, output, warn }) => {
-    if (flags.O && !fs.type.startsWith('ext')) throw new SorterError('usage', `-O works on ext, not on ${fs.type}`);
+    if (flags.O && !fs.traits.keepsOpenFiles) throw new SorterError('usage', `-O works on ext, not on ${fs.type}`);
     const named = flags.p ? namedAddresses(fs, warn) : undefined;
     const skew = flags.s ?? 0;
     output.text(flags.m ? METADATA_BODY_HEADER : metadataHeader(hostname(), Math.floor(Date.now() / 1000)));

@@ -1,10 +1,12 @@
 /** What fls, icat and ils share: the flags that pick one file system, and opening it. */
+
 import type { Command } from 'commander';
 import type { Warn } from '../base/warning.js';
-import { chooseOrRaw, openEvidence, volumeReader } from '../fs/evidence.js';
+import { openEvidence, volumeReader } from '../fs/evidence.js';
 import { locateEvidence } from '../fs/location.js';
 import type { FileSystem } from '../fs/model.js';
 import { onlyVolume } from '../fs/only-volume.js';
+import { chooseOrRaw } from '../fs/volume-plan.js';
 import type { Reader } from '../image/reader.js';
 import { Output, printDiagnostic, WarningPrinter } from './output.js';
 import { addSourceOptions, newCommand, offsetInBytes, parseSectorSize } from './tool-command.js';

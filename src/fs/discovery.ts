@@ -49,8 +49,8 @@ function unreadRemarks(findings: Finding[]): Remark[] {
 }
 
 /** Every partition, or the one bare file system. A partition that holds two file systems comes twice. */
-export function listVolumes(image: Reader, warn: Warn): Volume[] {
-  const survey = new Survey(image);
+export function listVolumes(image: Reader, warn: Warn, surveyed = (): Survey => new Survey(image)): Volume[] {
+  const survey = surveyed();
   pass([...survey.remarks, ...strayRemarks(survey)], warn);
   return volumesOf(survey.findings);
 }
@@ -142,12 +142,17 @@ function chooseAt(image: Reader, whole: Survey, offset: number, choice: VolumeCh
 }
 
 /** The readable volumes that `-f` and `-o` leave. Where there is none, the error says what would be right. */
-export function chooseVolumes(image: Reader, choice: VolumeChoice, warn: Warn): Volume[] {
+export function chooseVolumes(
+  image: Reader,
+  choice: VolumeChoice,
+  warn: Warn,
+  surveyed = (): Survey => new Survey(image),
+): Volume[] {
   const { offset, fileSystem } = choice;
   if (fileSystem !== undefined) typesNamed(fileSystem);
   if (offset !== undefined && (!Number.isSafeInteger(offset) || offset < 0)) {
     throw new SorterError('usage', `the offset is ${offset}, expected a whole number of bytes that is not negative`);
   }
-  const survey = new Survey(image);
+  const survey = surveyed();
   return offset === undefined ? chooseAnywhere(survey, choice, warn) : chooseAt(image, survey, offset, choice, warn);
 }

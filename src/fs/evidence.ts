@@ -1,5 +1,6 @@
 /** An image or a folder, behind one interface. */
-import { expected, SorterError } from '../base/errors.js';
+
+import { SorterError } from '../base/errors.js';
 import { openTimeZone } from '../base/time-zone.js';
 import type { Warn } from '../base/warning.js';
 import { BlockCache } from '../image/block-cache.js';
@@ -10,6 +11,9 @@ import { FolderFileSystem } from './folder/folder.js';
 import { type EvidenceLocation, FOLDER_TYPE } from './location.js';
 import type { FileSystem } from './model.js';
 import { RAW_TYPE, rawFileSystem, rawVolume } from './raw-space.js';
+import { Survey } from './volume-survey.js';
+
+const LARGEST_SECTOR = 4096;
 
 export interface MountOptions {
   /** The zone in which FAT times were stored. The default is UTC. */
@@ -32,19 +36,30 @@ export function volumeReader(image: Reader, volume: Pick<Volume, 'offset' | 'siz
 }
 
 export function imageEvidence(image: Reader): Evidence {
+  let whole: Survey | undefined;
+  const survey = (): Survey => (whole ??= new Survey(image));
   return {
     image,
-    listVolumes: (warn) => listVolumes(image, warn),
+    listVolumes: (warn) => listVolumes(image, warn, survey),
     chooseVolumes(choice, warn) {
       const { fileSystem, offset = 0 } = choice;
-      if (fileSystem !== RAW_TYPE) return chooseVolumes(image, choice, warn);
+      if (fileSystem !== RAW_TYPE) return chooseVolumes(image, choice, warn, survey);
       if (offset >= image.size) throw new SorterError('usage', `-o is past the end of the image (${image.size} bytes)`);
       return [rawVolume(offset, image.size)];
     },
     mount(volume, options, warn) {
       if (volume.fileSystem === RAW_TYPE) return rawFileSystem;
       const context = { timeZone: openTimeZone(options.timeZone), codePage: options.codePage, warn };
-      return driverFor(volume.fileSystem ?? '').open(new BlockCache(volumeReader(image, volume)), context);
+      const bytes = volumeReader(image, volume);
+      const fs = driverFor(volume.fileSystem ?? '').open(new BlockCache(bytes), context);
+      // A partition that the image cuts short was reported with its table. Imagers often leave out the last sector.
+      if (fs.size !== undefined && fs.size > volume.size + LARGEST_SECTOR) {
+        warn({
+          message: `the file system is cut short: ${bytes.size} of its ${fs.size} bytes are there`,
+          damage: false,
+        });
+      }
+      return fs;
     },
   };
 }
@@ -68,16 +83,6 @@ function folderEvidence(folder: string): Evidence {
     },
     mount: (_volume, _options, warn) => new FolderFileSystem(folder, warn),
   };
-}
-
-/** For carving: where no file system can be read, the space itself. */
-export function chooseOrRaw(evidence: Evidence, choice: VolumeChoice, warn: Warn): Volume[] {
-  try {
-    return evidence.chooseVolumes(choice, warn);
-  } catch (error) {
-    if (expected(error).code !== 'usage' || choice.fileSystem !== undefined) throw error;
-    return evidence.chooseVolumes({ ...choice, fileSystem: RAW_TYPE }, warn);
-  }
 }
 
 /** Its files stay open until the thread ends. */

@@ -1,6 +1,7 @@
 import { corrupt, expected, SorterError } from '../base/errors.js';
 import { BadRange } from '../image/bad-range.js';
 import type { Reader } from '../image/reader.js';
+import { countAtMost } from '../image/search.js';
 import { openCompressedRun } from './compressed-run.js';
 import { readHostFile } from './folder/host-file.js';
 import type { CompressedRun, Run } from './layout.js';
@@ -42,7 +43,7 @@ export class LayoutReader implements Reader {
     const wanted = Math.max(0, Math.min(target.length, this.size - position));
     let filled = 0;
     try {
-      let index = this.indexAt(position);
+      let index = countAtMost(this.ends, position);
       while (filled < wanted) {
         const at = position + filled;
         if (index >= this.runs.length) throw corrupt(`its block map ends at byte ${at} of ${this.size}`);
@@ -55,17 +56,6 @@ export class LayoutReader implements Reader {
       throw new PartialRead(expected(error), filled);
     }
     return filled;
-  }
-
-  private indexAt(position: number): number {
-    let low = 0;
-    let high = this.ends.length;
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (this.ends[middle] <= position) low = middle + 1;
-      else high = middle;
-    }
-    return low;
   }
 
   /** Reads at least one byte, or throws. */

@@ -101,10 +101,28 @@ export interface MetadataScan {
   unused: boolean;
 }
 
+/** Where the tools must treat one family of file systems apart. */
+export interface Traits {
+  /** An access time is a date alone. */
+  accessIsDate?: boolean;
+  /** Finding all deleted files means reading all free space. */
+  searchesFreeSpace?: boolean;
+  /** Whole blocks that were never written count as holes. */
+  unwrittenIsHole?: boolean;
+  /** A file that was deleted while it was open stays allocated, with no links. */
+  keepsOpenFiles?: boolean;
+  /** What else gets a digest in The Sleuth Kit's body files: `.` and `..`, and `$OrphanFiles`. */
+  hashesDots?: boolean;
+  hashesOrphanDirectory?: boolean;
+}
+
 export interface FileSystem {
   /** The exact type: `ntfs`, `fat16`, `ext4`… */
   readonly type: string;
   readonly label: string | null;
+  readonly traits: Traits;
+  /** The bytes that it says it has, which a cut image does not hold. */
+  readonly size?: number;
   /** The allocation unit, in bytes. */
   readonly blockSize: number;
   readonly firstAddress: number;
@@ -149,6 +167,11 @@ export interface FileSystemContext {
 export interface FileSystemDriver {
   /** The exact type if the volume holds a valid file system of this family, else null. Cheap, and never throws on content. */
   probe(volume: Reader): string | null;
+  /**
+   * Like `probe`, from backups that lie far from the start. Formatting leaves those behind, so this is asked only
+   * where nothing else is recognised. `open` then finds them again, and warns.
+   */
+  probeBackups?(volume: Reader): string | null;
   /** `volume` is already cached, so small reads are cheap. */
   open(volume: Reader, context: FileSystemContext): FileSystem;
 }

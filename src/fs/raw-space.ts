@@ -8,6 +8,7 @@ export const RAW_TYPE = 'raw';
 export const rawFileSystem: FileSystem = {
   type: RAW_TYPE,
   label: null,
+  traits: { hashesOrphanDirectory: true },
   blockSize: 512,
   firstAddress: 0,
   rootAddress: 0,

@@ -2,8 +2,10 @@
  * A deleted file's space may have passed to a file that was deleted in its turn. The allocation map then shows it free,
  * and only the two files' claims on it reveal that the older one is gone.
  */
+
 import { expected } from '../base/errors.js';
 import type { Timestamp } from '../base/timestamp.js';
+import { countAtMost } from '../image/search.js';
 import type { Run } from './layout.js';
 import type { FileSystem, Stream } from './model.js';
 
@@ -47,7 +49,7 @@ export function claimKey(address: number, addressSuffix: string): string {
 /** For each deleted stream that shares space with another, by `claimKey`: a file that it lost, or may have lost, to. */
 export function findRivals(fs: FileSystem): Map<string, Rival> {
   const claims = collectClaims(fs).sort((a, b) => b.time - a.time);
-  const space = new PaintedSpace(Float64Array.from(new Set(claims.flatMap(({ ranges }) => ranges))).sort());
+  const space = new PaintedSpace(claims.flatMap(({ ranges }) => ranges));
   claims.forEach((claim, index) => {
     for (let at = 0; at < claim.ranges.length; at += 2) {
       for (const painter of space.paint(claim.ranges[at], claim.ranges[at + 1], index)) {
@@ -66,8 +68,7 @@ export function findRivals(fs: FileSystem): Map<string, Rival> {
 function addGuessedRivals(all: Claim[]): void {
   if (!all.some(({ reach }) => reach !== undefined)) return;
   const claims = [...all].sort((a, b) => b.time - a.time || Number(!b.reach) - Number(!a.reach));
-  const edges = new Set(claims.flatMap(({ reach, ranges }) => reach ?? ranges));
-  const space = new PaintedSpace(Float64Array.from(edges).sort());
+  const space = new PaintedSpace(claims.flatMap(({ reach, ranges }) => reach ?? ranges));
   claims.forEach((claim, index) => {
     const ranges = claim.reach ?? claim.ranges;
     for (let at = 0; at < ranges.length; at += 2) {
@@ -138,7 +139,11 @@ class PaintedSpace {
   private readonly painters: Int32Array;
   private readonly nextUnpainted: Int32Array;
 
-  constructor(private readonly edges: Float64Array) {
+  private readonly edges: number[];
+
+  constructor(bounds: number[]) {
+    const edges = Array.from(Float64Array.from(new Set(bounds)).sort());
+    this.edges = edges;
     this.painters = new Int32Array(edges.length).fill(-1);
     this.nextUnpainted = Int32Array.from(edges, (_, piece) => piece);
   }
@@ -170,13 +175,6 @@ class PaintedSpace {
   }
 
   private pieceAt(edge: number): number {
-    let low = 0;
-    let high = this.edges.length - 1;
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (this.edges[middle] < edge) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return countAtMost(this.edges, edge) - 1;
   }
 }

@@ -1,7 +1,7 @@
 import { expected, type SorterError } from '../base/errors.js';
 import { rawByte } from '../base/escape.js';
 import type { Warn } from '../base/warning.js';
-import { MAX_DIRECTORY_DEPTH, MAX_LISTINGS_OF_DELETED_DIRECTORY } from '../limits/sort.js';
+import { MAX_DIRECTORY_DEPTH, MAX_LISTINGS_OF_DELETED_DIRECTORY, MAX_PATH_LENGTH } from '../limits/sort.js';
 import type { FileSystem, Metadata, Name } from './model.js';
 
 /** A name, as a walk meets it. */
@@ -77,9 +77,10 @@ export function* walkTree(fs: FileSystem, top: Metadata, options: TreeOptions): 
     listings.set(address, (listings.get(address) ?? 0) + 1);
   };
 
-  const refusal = ({ address, allocated }: Metadata): string | null => {
+  const refusal = ({ address, allocated }: Metadata, path: string): string | null => {
     if (ancestors.has(address)) return 'it contains itself';
     if (stack.length > MAX_DIRECTORY_DEPTH) return `it lies more than ${MAX_DIRECTORY_DEPTH} levels deep`;
+    if (path.length > MAX_PATH_LENGTH) return `its path has more than ${MAX_PATH_LENGTH} characters`;
     const allowed = allocated ? 1 : MAX_LISTINGS_OF_DELETED_DIRECTORY;
     return (listings.get(address) ?? 0) >= allowed ? 'it was already listed under another name' : null;
   };
@@ -103,10 +104,11 @@ export function* walkTree(fs: FileSystem, top: Metadata, options: TreeOptions): 
       : entryFor(name, directory, options);
     yield entry;
     if (!options.recursive || entry.metadata === null || !leadsToDirectory(entry)) continue;
-    const reason = refusal(entry.metadata);
-    if (reason === null) enter(entry.metadata, `${pathOf(entry)}/`, directory);
+    const path = pathOf(entry);
+    const reason = refusal(entry.metadata, path);
+    if (reason === null) enter(entry.metadata, `${path}/`, directory);
     else if (entry.name.allocated) {
-      options.warn({ message: `directory ${pathOf(entry)} is not entered: ${reason}`, damage: true });
+      options.warn({ message: `directory ${path} is not entered: ${reason}`, damage: true });
     }
   }
 }

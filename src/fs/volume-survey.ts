@@ -3,17 +3,20 @@ import { expected } from '../base/errors.js';
 import type { Warning } from '../base/warning.js';
 import { type Reader, slice } from '../image/reader.js';
 import { MAX_PARTITIONS, MAX_TABLE_DEPTH } from '../limits/volume.js';
+import { blankness } from '../volume/blank.js';
 import { byStart, gapsOf, overlapWarnings } from '../volume/coverage.js';
 import { firstSectorFault } from '../volume/fields.js';
 import { DYNAMIC_DISK_TYPE_NAME } from '../volume/gpt-types.js';
 import { listed } from '../volume/listed.js';
+import { readMbrEntries } from '../volume/mbr-sector.js';
 import { DYNAMIC_DISK_TYPE, mbrTypeName, PROTECTIVE_TYPE_NAME } from '../volume/mbr-types.js';
 import { type Partition, type PartitionTable, type Purpose, partitionsOf } from '../volume/model.js';
-import { holdsVolume } from '../volume/native-traces.js';
+import { holdsVolume, nativeTrace } from '../volume/native-traces.js';
 import { RationedReader } from '../volume/rationed-reader.js';
 import { readTable } from '../volume/table.js';
 import { contentText, type Place, placeText, sectorText } from './volume.js';
-import { explain, type Finding, finding, recognise, straysIn } from './volume-probe.js';
+import { explain, type Finding, finding, recognise, rescue } from './volume-probe.js';
+import { DiskSearch, straysIn } from './volume-search.js';
 
 /** A warning, with the offset of the volume that it concerns. Without one, it concerns the layout. */
 export interface Remark extends Warning {
@@ -57,25 +60,33 @@ export class Survey {
     if (table !== null) this.visitTable(place, table, partitions, depth);
     else if (depth === 0) this.searchGap(place, 0, place.size, 512);
     if (partitions.length > 0) return;
-    if (depth === 0 && fault !== null && this.adoptStrays(fault)) return;
     // A damaged boot sector may list itself as a partition, so an MBR that leads nowhere explains nothing.
     if (table?.scheme === 'gpt') this.add([finding(place, 'unused', 'a GPT without partitions', false)]);
-    else this.add([explain(this.image, place, purpose)]);
+    else this.add(this.remainsAt(place, purpose, fault));
   }
 
-  /** A table that cannot be read is not one that was cleared: the volumes that are found are taken as its partitions. */
-  private adoptStrays(fault: string): boolean {
-    if (this.strays.length === 0) return false;
-    const found = this.strays.splice(0);
-    for (const [index, { volume }] of found.entries()) {
-      const next = found.slice(index).find((other) => other.volume.offset > volume.offset);
-      if (next !== undefined) volume.size = next.volume.offset - volume.offset;
-    }
-    this.add(found);
-    const places = listed(found.map(({ volume }) => `${contentText(volume)} at ${sectorText(volume)}`));
-    const message = `the partition table cannot be read (${fault}): a search finds ${places}, and may miss others`;
-    this.remarks.push({ message, damage: true });
-    return true;
+  /** For a place with no recognised format and no partitions. */
+  private remainsAt(place: Place, purpose: Purpose, fault: string | null): Finding[] {
+    const rescued = purpose === 'no-files' ? [] : rescue(this.image, place);
+    if (rescued.length > 0) return rescued;
+    const own = explain(this.image, place, purpose);
+    const found = place.offset === 0 && place.size > 0 ? this.searchDisk(fault) : [];
+    if (found.length === 0) return [own];
+    return nativeTrace(this.image) === null ? found : [own, ...found];
+  }
+
+  /** With no table, the volumes that a search finds are taken as the disk's partitions. */
+  private searchDisk(fault: string | null): Finding[] {
+    const first = slice(this.image, 0, 512);
+    const wasPartitioned = fault !== null || blankness(first) !== null || readMbrEntries(first, 0) !== null;
+    const { findings, stoppedAt } = new DiskSearch(this.image, wasPartitioned && nativeTrace(this.image) === null);
+    if (!findings.some(({ volume }) => volume.status === 'readable')) return [];
+    this.strays.length = 0;
+    const loss = fault === null ? 'the partition table is missing' : `the partition table cannot be read (${fault})`;
+    const places = listed(findings.map(({ volume }) => `${contentText(volume)} at ${sectorText(volume)}`));
+    const reach = stoppedAt === undefined ? '' : `, having stopped at sector ${stoppedAt / 512}`;
+    this.remarks.push({ message: `${loss}: a search finds ${places}, and may miss others${reach}`, damage: true });
+    return findings;
   }
 
   private tableAt(place: Place, depth: number, fault: string | null): PartitionTable | null {

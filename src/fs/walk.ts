@@ -91,10 +91,15 @@ export function namedAddresses(fs: FileSystem, warn: Warn): AddressSet {
   return reached;
 }
 
-function realTree(fs: FileSystem, top: Metadata, warn: Warn): Generator<Entry> {
+/** A directory that is in `listed` is not listed again. */
+function realTree(fs: FileSystem, top: Metadata, warn: Warn, listed = new AddressSet()): Generator<Entry> {
   return walkTree(fs, top, {
     recursive: true,
-    namesOf: (directory) => fs.names(directory),
+    namesOf(directory) {
+      if (listed.has(directory.address)) return [];
+      listed.add(directory.address);
+      return fs.names(directory);
+    },
     resolve: (name) => fs.resolve(name),
     warn,
   });
@@ -130,11 +135,13 @@ function* orphanCandidates(fs: FileSystem, reached: AddressSet, options: WalkOpt
 function orphanNames(fs: FileSystem, reached: AddressSet, options: WalkOptions): Name[] {
   const names: Name[] = [];
   const inside = new AddressSet();
+  // Where each orphan holds the one before it, listing them all anew would take time by the square of their number.
+  const listed = new AddressSet();
   for (const metadata of orphanCandidates(fs, reached, options)) {
     if (reached.has(metadata.address) || inside.has(metadata.address)) continue;
     names.push(new OrphanName(metadata));
     if (metadata.kind !== 'directory') continue;
-    for (const entry of realTree(fs, metadata, options.warn)) {
+    for (const entry of realTree(fs, metadata, options.warn, listed)) {
       if (entry.name.address !== metadata.address) markReached(inside, entry);
     }
   }

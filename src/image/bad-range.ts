@@ -14,3 +14,10 @@ export class BadRange extends SorterError {
     super(code, message);
   }
 }
+
+/** How many bytes from the start of a read are lost, as far as its failure tells. A cut E01 file loses terabytes. */
+export function lostAtStart(error: Error): number {
+  const range = error instanceof BadRange ? error : error.cause;
+  const isAtStart = 'filled' in error && error.filled === 0;
+  return isAtStart && range instanceof BadRange ? range.lost : 0;
+}

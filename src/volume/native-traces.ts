@@ -38,11 +38,23 @@ export function nativeTrace(volume: Reader): NativeTrace | null {
   return bootSectorTrace(head) ?? superblockTrace(head.subarray(1024));
 }
 
-/** NTFS ends with a copy of its boot sector, which passes for the start of a volume but leads to no MFT. */
-export function leadsToMft(volume: Reader): boolean {
+function leadsToMft(volume: Reader): boolean {
   const sector = peek(volume, 0, 512);
   const sectorsPerCluster = sector[13] > 128 ? 2 ** (256 - sector[13]) : sector[13];
   return hasText(peek(volume, sector.readUIntLE(48, 6) * sectorsPerCluster * sector.readUInt16LE(11), 4), 0, 'FILE');
+}
+
+/** Whether a file system starts here. Its backups pass for a start too, but lead to no MFT or state another group. */
+export function startsVolume(volume: Reader): boolean {
+  const name = nativeTrace(volume)?.name;
+  if (name === 'ext') return peek(volume, 1024 + 90, 2).readUInt16LE(0) === 0;
+  return name === 'NTFS' ? leadsToMft(volume) : name !== undefined;
+}
+
+/** The size that an NTFS boot sector here states. For a backup, that is how far back its volume starts. */
+export function ntfsSizeAt(disk: Reader, position: number): number | undefined {
+  const trace = bootSectorTrace(peek(disk, position, 512));
+  return trace?.name === 'NTFS' ? trace.size : undefined;
 }
 
 /** The file system whose backup boot sector or superblock is in its usual place. */

@@ -137,7 +137,7 @@ function chooseTable(
   }
   if (mbr !== null && cover === undefined && scheme !== 'gpt') return compareGpt(mbr, gpt);
   if (backup?.fault === null) {
-    return note(fromGpt(backup), `${primaryFault(gpt)}: the backup at sector ${backup.myLba} is used`);
+    return note(fromGpt(backup), `${primaryFault(gpt)}: the backup at sector ${backup.myLba} is used`, true);
   }
 
   const loss = `${primaryFault(gpt)} and its backup is ${backup === null ? 'missing' : `damaged (${backup.fault})`}`;

@@ -224,6 +224,7 @@ describe('damage', () => {
     expectFiles(volume, 'exfat-tree', notSmall);
     expect(volume.damage).toEqual([
       expect.stringMatching(/^the root directory: no valid entry is in 3 slots from byte/),
+      expect.stringContaining('clusters that are in use have no entry'),
     ]);
   });
 

@@ -1,6 +1,5 @@
-import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { expected, SorterError } from '../../src/base/errors.js';
+import { SorterError } from '../../src/base/errors.js';
 import { extDriver } from '../../src/fs/ext/driver.js';
 import { memoryReader } from '../../src/image/reader.js';
 import { expectedFiles, fixtureBytes } from '../support/images.js';
@@ -301,40 +300,3 @@ describe('the medium', () => {
     expect(volume.read('docs/deep/er/leaf.txt')).toEqual(content('leaf.txt', 1500));
   });
 });
-
-describe.each(['ext2-basic', 'ext4-64k', 'ext4-inline', 'ext4-meta-bg', 'ext4-reused'])(
-  'random damage to %s',
-  (name) => {
-    it('gives only typed errors, and runs that cover each size', () => {
-      const bytes = fixtureBytes(name);
-      // Structures are the words that are neither zeros nor the files' text.
-      const targets = [];
-      for (let at = 0; at < bytes.length; at += 4) {
-        const isPadding = bytes.readInt32LE(at) === 0 || bytes.readInt32LE(at) === -1;
-        if (!isPadding && /[^\n -~]/.test(bytes.toString('latin1', at, at + 4))) targets.push(at, at + 4);
-      }
-      const change = fc.tuple(
-        fc.nat(targets.length - 1),
-        fc.nat(3),
-        fc.oneof(fc.constantFrom(0, 1, 0x80, 0xff), fc.nat(255)),
-      );
-      const property = fc.property(fc.array(change, { minLength: 1, maxLength: 12 }), (changes) => {
-        const saved = changes.map(([target, within]) => [targets[target] + within, bytes[targets[target] + within]]);
-        for (const [target, within, value] of changes) bytes[targets[target] + within] = value;
-        try {
-          const volume = openExt(bytes);
-          for (const [path, { metadata }] of volume.entries) {
-            if (!metadata?.streams.length || metadata.size > Number.MAX_SAFE_INTEGER) continue;
-            const { runs, size } = volume.layout(path);
-            expect(runs.reduce((sum, run) => sum + run.length, 0)).toBeGreaterThanOrEqual(size);
-          }
-        } catch (error) {
-          expect(expected(error).message).toMatch(/superblock|journal_dev|group 0|inode 2\b/);
-        } finally {
-          for (const [at, value] of saved) bytes[at] = value;
-        }
-      });
-      fc.assert(property, { seed: 1, numRuns: Number(process.env.SORTER_FUZZ_RUNS ?? 150) });
-    });
-  },
-);

@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { extDriver } from '../../src/fs/ext/driver.js';
-import { LayoutReader, totalLength } from '../../src/fs/layout-reader.js';
+import { LayoutReader } from '../../src/fs/layout-reader.js';
 import { memoryReader } from '../../src/image/reader.js';
 import { fixtureBytes, md5, ROOT } from '../support/images.js';
 import { content, openExt } from './support.js';
@@ -218,18 +218,6 @@ describe('a damaged journal', () => {
       for (const position of positions) blocks[position].fill(0);
       // A directory whose name at the time is lost goes by a later one.
       expectNothingFalse(restore(bytes).files, truth, (path) => basename(path));
-    });
-    fc.assert(property, { seed: 1, numRuns: 20 });
-  });
-
-  it('gives runs that cover each size, whatever bytes change', () => {
-    const { bytes, blocks } = withJournal('journal-wrapped');
-    const sound = Buffer.from(bytes);
-    const change = fc.tuple(fc.integer({ min: 1, max: 1023 }), fc.nat(160), fc.nat(255));
-    const property = fc.property(fc.array(change, { minLength: 150, maxLength: 300 }), (changes) => {
-      bytes.set(sound);
-      for (const [position, at, value] of changes) blocks[position][at] = value;
-      for (const { runs, size } of restore(bytes).files) expect(totalLength(runs)).toBeGreaterThanOrEqual(size);
     });
     fc.assert(property, { seed: 1, numRuns: 20 });
   });

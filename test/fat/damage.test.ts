@@ -11,6 +11,8 @@ function damaged(name, patch) {
   return { ...readVolume(bytes), map };
 }
 
+const LOST_CLUSTERS = expect.stringContaining('clusters that are in use have no entry');
+
 describe('the boot sector', () => {
   it.each([
     ['wiped', (bytes) => bytes.fill(0, 0, 512)],
@@ -129,7 +131,7 @@ describe('a directory', () => {
     });
     expectFiles(volume, 'fat16-tree', (file) => file.path !== 'lower.txt');
     const at = mapOf(fixtureBytes('fat16-tree')).entry('LOWER   TXT');
-    expect(volume.damage).toEqual([`the root directory: no valid entry is in the slot at byte ${at}`]);
+    expect(volume.damage).toEqual([`the root directory: no valid entry is in the slot at byte ${at}`, LOST_CLUSTERS]);
   });
 
   it('is read past an entry that is zeroed', () => {
@@ -137,7 +139,7 @@ describe('a directory', () => {
       bytes.fill(0, entry('LOWER   TXT'), entry('LOWER   TXT') + 32),
     );
     expectFiles(volume, 'fat16-tree', (file) => file.path !== 'lower.txt');
-    expect(volume.damage).toEqual([expect.stringContaining('follow its end mark')]);
+    expect(volume.damage).toEqual([expect.stringContaining('follow its end mark'), LOST_CLUSTERS]);
   });
 
   it('invents nothing from a cluster of noise, and its subdirectories come back as orphans', () => {
@@ -177,8 +179,9 @@ describe('a directory', () => {
       return memoryReader(bytes).read(target, position);
     };
     const volume = readVolume({ size: bytes.length, read });
-    expect(sizesInMany(volume)).toHaveLength(44);
-    expect(volume.damage).toEqual([expect.stringMatching(/\(many\): bad sector$/)]);
+    expect(volume.paths.filter((path) => path.startsWith('many/'))).toHaveLength(44);
+    expect(volume.files.filter(({ note }) => note?.startsWith('its directory entry is lost'))).toHaveLength(6);
+    expect(volume.damage).toEqual([expect.stringMatching(/\(many\): bad sector$/), LOST_CLUSTERS]);
   });
 });
 

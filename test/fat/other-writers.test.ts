@@ -118,7 +118,11 @@ describe('a live file is only guessed', () => {
     );
     const note = `its cluster ${cluster} also belongs to another live entry`;
     for (const path of ['UPPER.TXT', 'noext']) expect(volume.file(path)).toMatchObject({ integrity: 'guessed', note });
-    expect(volume.damage).toEqual([expect.stringContaining(note), expect.stringContaining(note)]);
+    expect(volume.damage).toEqual([
+      expect.stringContaining('clusters that are in use have no entry'),
+      expect.stringContaining(note),
+      expect.stringContaining(note),
+    ]);
   });
 
   it('where its last cluster is marked as free', () => {

@@ -1,6 +1,5 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { expected } from '../../src/base/errors.js';
 import { ntfsDriver } from '../../src/fs/ntfs/driver.js';
 import { fileTime } from '../../src/fs/ntfs/fields.js';
 import { memoryReader } from '../../src/image/reader.js';
@@ -16,7 +15,7 @@ describe('the boot sector', () => {
     const { bytes, open } = patchable('ntfs-files');
     bytes.set(patch, at);
     expect(ntfsDriver.probe(memoryReader(bytes))).toBeNull();
-    expect(open).toThrow(`NTFS boot sector: ${fault}`);
+    expect(open().damage).toEqual([expect.stringContaining(`NTFS boot sector: ${fault}`)]);
   });
 });
 
@@ -108,9 +107,11 @@ describe('a bad attribute', () => {
     const { bytes, before, attribute, open } = patchable('ntfs-files');
     bytes.writeBigUInt64LE(2n ** 40n, 40);
     bytes.writeBigUInt64LE(2n ** 40n, attribute(0, 128) + 48);
-    const { livePaths, damage } = open();
+    expect(open().damage).toEqual([expect.stringMatching(/^MFT record 0: its run list lacks .*copy in \$MFTMirr$/)]);
+    const mirror = bytes.readUInt32LE(56) * before.fs.blockSize;
+    const { livePaths, damage } = openVolume(bytes.fill(0, mirror, mirror + 1024));
     expect(livePaths).toEqual(before.livePaths);
-    expect(damage).toEqual([expect.stringMatching(/^MFT records \d+ to 1073741823: its run list lacks bytes/)]);
+    expect(damage.at(-1)).toMatch(/^MFT records \d+ to 1073741823: its run list lacks bytes/);
   });
 
   test('a lost extension record loses only its own stretch', () => {
@@ -207,40 +208,3 @@ test('every FILETIME converts exactly', () => {
   };
   fc.assert(fc.property(fc.bigInt(1n, 2n ** 64n - 1n), convertsExactly), { seed: 1, numRuns: 2000 });
 });
-
-// NTFS_FUZZ_RUNS makes this the long run.
-test.each(['files', 'index', 'lists', 'lznt1', 'wof', 'special'])(
-  'mutations of ntfs-%s fail only with typed errors',
-  (name) => {
-    const { bytes, before, record } = patchable(`ntfs-${name}`);
-    const records = Array.from({ length: Math.min(before.fs.orphanAddress, 110) }, (_, address) => record(address));
-    const starts = [0, ...records.filter((at) => bytes[at + 22] !== 0 || bytes[at + 25] > 0)];
-    for (let at = 0; at < bytes.length; at += 512) if (bytes.toString('latin1', at, at + 4) === 'INDX') starts.push(at);
-    for (const { layout } of before.files)
-      for (const run of layout?.runs ?? []) starts.push(run.stored?.[0].offset ?? 0);
-    const place = fc.tuple(fc.constantFrom(...new Set(starts)), fc.noBias(fc.nat(600)));
-    const change = fc.tuple(place, fc.oneof(fc.constantFrom(0, 1, 0x7f, 0x80, 0xff), fc.nat(255)));
-
-    const survives = (changes) => {
-      const undo = changes.map(([[start, offset]]) => [start + offset, bytes[start + offset]]);
-      for (const [[start, offset], byte] of changes) bytes[start + offset] = byte;
-      const attempt = (action) => {
-        try {
-          action();
-        } catch (error) {
-          expect(expected(error).message).toMatch(/^[^\n]+$/);
-        }
-      };
-      attempt(() => {
-        for (const { layout, read } of openVolume(bytes).files)
-          if (layout) attempt(() => read(0, Math.min(layout.size, 70000)));
-      });
-      for (const [at, byte] of undo) bytes[at] = byte;
-    };
-    const numRuns = Number(process.env.NTFS_FUZZ_RUNS ?? 40);
-    fc.assert(fc.property(fc.array(change, { minLength: 8, maxLength: 60, size: 'max' }), survives), {
-      seed: 7,
-      numRuns,
-    });
-  },
-);

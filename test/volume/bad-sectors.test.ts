@@ -28,7 +28,7 @@ describe('a bad sector 0', () => {
   it('in place of an MBR leaves the volumes that a search finds', () => {
     const search = 'a search finds fat12 at sector 2048, ext4 at sector 4096, and may miss others';
     expect(choose(failing(diskOf(8192, { 2048: FAT, 4096: EXT }), 0))).toMatchObject({
-      volumes: [{ size: 2048 * 512 }, { size: 4096 * 512 }],
+      volumes: [{ size: 2048 * 512 }, { size: 2056 * 512 }],
       found: ['2048 fat12', '4096 ext4'],
       warnings: [`DAMAGE the partition table cannot be read (bad sector): ${search}`],
     });

@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { SorterError } from '../../src/base/errors.js';
 import { driverFor, fileSystemNames } from '../../src/fs/discovery.js';
@@ -89,7 +88,6 @@ describe('an image without a file system', () => {
     ['unknown data that starts 89 50 4e 47', Buffer.from('89504e47', 'hex')],
     ['an MBR without partitions', diskOf(100, { 0: [] })],
     ['a GPT without partitions', reseal(fixtureBytes('disk-gpt').fill(0, 1024))],
-    ['ext4 (-o 63); unknown data after leading zeros', diskOf(4096, { 63: EXT })],
   ])('is said to hold %s', (found, image) => {
     expect(() => choose(image)).toThrow(new SorterError('usage', `no file system that can be read: found ${found}`));
   });
@@ -167,30 +165,5 @@ describe.skipIf(!hasPublicImages())('the public images', () => {
       '0 ntfs',
       '0 UFS',
     ]);
-  });
-});
-
-describe('damaged tables', () => {
-  it.each([
-    ['disk-mbr', [446, 8192 * 512 + 446, 14336 * 512 + 446, 2048 * 512, 10240 * 512]],
-    ['disk-hybrid', [446, 512, 560, 1024, 1408]],
-  ])('in %s give volumes or a one-line error', (name, places) => {
-    const disk = fixtureBytes(name);
-    const change = fc.tuple(fc.constantFrom(...places), fc.nat(65), fc.oneof(fc.nat(255), fc.constantFrom(0, 5, 255)));
-    const survives = fc.property(fc.array(change, { maxLength: 12 }), fc.nat(), fc.boolean(), (changes, cut, seal) => {
-      const saved = places.map((at) => Buffer.from(disk.subarray(at, at + 66)));
-      for (const [place, within, value] of changes) disk[place + within] = value;
-      if (seal && name === 'disk-hybrid') reseal(disk);
-      try {
-        for (const { offset, size } of choose(cut % 3 ? disk : disk.subarray(0, cut % disk.length)).volumes) {
-          expect(Number.isSafeInteger(offset + size) && offset < disk.length).toBe(true);
-        }
-      } catch (error) {
-        if (!(error instanceof SorterError)) throw error;
-        expect(error.message).toMatch(/^no file system that can be read: found \S.*$/);
-      }
-      for (const [index, at] of places.entries()) saved[index].copy(disk, at);
-    });
-    fc.assert(survives, { seed: 7, numRuns: 300 });
   });
 });

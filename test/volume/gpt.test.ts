@@ -31,7 +31,10 @@ describe('a GPT', () => {
 
   it('falls back on the backup behind a protective entry with an odd boot flag', () => {
     const { found, warnings } = choose(patched((disk) => wipe(disk.fill(1, 446, 447), 1)));
-    expect([found, warnings]).toEqual([BOTH, [`the primary GPT is missing: the backup at sector ${LAST} is used`]]);
+    expect([found, warnings]).toEqual([
+      BOTH,
+      [`DAMAGE the primary GPT is missing: the backup at sector ${LAST} is used`],
+    ]);
   });
 
   it('reads an entry whose type is cleared, with a warning', () => {
@@ -57,7 +60,7 @@ describe('a GPT', () => {
     expect(found).toEqual(BOTH);
     expect(warnings).toEqual([
       expect.stringMatching(
-        `^the primary GPT is damaged \\(the CRC of its ${what} is .*backup at sector ${LAST} is used$`,
+        `^DAMAGE the primary GPT is damaged \\(the CRC of its ${what} is .*backup at sector ${LAST} is used$`,
       ),
     ]);
   });
@@ -75,7 +78,7 @@ describe('a GPT', () => {
     const disk = Buffer.concat([patched((bytes) => wipe(bytes, 1)), Buffer.alloc(1 << 20)]);
     expect(choose(disk)).toMatchObject({
       found: BOTH,
-      warnings: [`the primary GPT is missing: the backup at sector ${LAST} is used`],
+      warnings: [`DAMAGE the primary GPT is missing: the backup at sector ${LAST} is used`],
     });
   });
 
@@ -90,9 +93,12 @@ describe('a GPT', () => {
   });
 
   it('says what is left when both copies are gone', () => {
-    expect(() => choose(patched((disk) => wipe(disk, 1, LAST)))).toThrow(
-      /found fat12 \(-o 2048\);.* the primary GPT is missing and its backup is missing: only the protective MBR is left$/,
-    );
+    const { found, warnings } = choose(patched((disk) => wipe(disk, 1, LAST)));
+    expect(found).toEqual(expect.arrayContaining(BOTH));
+    expect(warnings.slice(0, 2)).toEqual([
+      'DAMAGE the primary GPT is missing and its backup is missing: only the protective MBR is left',
+      expect.stringMatching(/^DAMAGE the partition table is missing: a search finds fat12 at sector 2048, /),
+    ]);
   });
 
   it('reports a backup that is missing, cut off or different', () => {
@@ -116,7 +122,7 @@ describe('a GPT', () => {
       };
       expect(choose({ size: whole.size, read })).toMatchObject({
         found: BOTH,
-        warnings: [expect.stringMatching(/^the \w+ GPT/)],
+        warnings: [expect.stringMatching(/^(DAMAGE the primary|the backup) GPT/)],
       });
     }
   });

@@ -162,17 +162,15 @@ describe('an MBR', () => {
     ]);
   });
 
-  it('loses only the partition that cannot be read', () => {
+  it('leads to a partition whose boot sector cannot be read, by its backup', () => {
     const whole = memoryReader(fixtureBytes('disk-mbr'));
     const read = (target, position) => {
       if (position === 10240 * 512) throw new SorterError('io', 'bad sector');
       return whole.read(target, position);
     };
     expect(choose({ size: whole.size, read })).toMatchObject({
-      found: ['2048 fat12', '16384 ext2'],
-      warnings: [
-        'DAMAGE the partition at sector 10240, "NTFS / exFAT (0x07)", is not read: damaged NTFS, known by its backup boot sector (bad sector)',
-      ],
+      found: ['2048 fat12', '10240 ntfs', '16384 ext2'],
+      warnings: [],
     });
   });
 

@@ -44,7 +44,8 @@ describe.skipIf(!hasTool('mmls'))("mmls equals The Sleuth Kit's", () => {
   });
 
   it('from the backup GPT, and on a cut image', () => {
-    same(fileOf(fixtureBytes('disk-gpt').fill(0, 0, 1024)));
+    const wiped = fileOf(fixtureBytes('disk-gpt').fill(0, 0, 1024));
+    expect(mmls(wiped)).toMatchObject({ status: 2, stdout: run('mmls', [wiped]).stdout });
     same(fileOf(fixtureBytes('disk-gpt').subarray(0, 3 << 20)));
   });
 

@@ -3,6 +3,7 @@ import { FatFileSystem } from '../fat/shared/file-system.js';
 import { Placer } from '../fat/shared/placement.js';
 import { openTables } from '../fat/shared/table.js';
 import type { FileSystemDriver } from '../model.js';
+import { onceEach } from '../once-each.js';
 import { openBitmap } from './bitmap.js';
 import { findBootRegion } from './boot-region.js';
 import { ExfatDialect } from './dialect.js';
@@ -25,6 +26,6 @@ export const exfatDriver: FileSystemDriver = {
     const tables = openTables(volume, geometry);
     const placer = new Placer(geometry, tables);
     const dialect = new ExfatDialect(volume, geometry, tables[0], openBitmap(volume, geometry, placer, warn), timeZone);
-    return new FatFileSystem({ volume, geometry, placer, dialect }, warn);
+    return new FatFileSystem({ volume, geometry, placer, dialect }, onceEach(warn));
   },
 };

@@ -3,7 +3,8 @@ import type { Warn } from '../../base/warning.js';
 import { CACHED_BITMAPS } from '../../limits/ext.js';
 import { type BlockSource, isZero } from './block-source.js';
 import { checksumFault, crc32c } from './crc.js';
-import { afterDescriptors, type Bitmap, firstBlockOf, type Group, type Groups } from './groups.js';
+import { afterDescriptors, firstBlockOf } from './group-layout.js';
+import type { Bitmap, Group, Groups } from './groups.js';
 import type { Superblock } from './superblock.js';
 
 export type BlockState = 'free' | 'allocated' | 'unknown';
@@ -36,12 +37,12 @@ export class Bitmaps {
   }
 
   inodesOf(group: Group): Uint8Array | null {
-    if (!group.inodeBitmap.initialised) return this.noInodes;
+    if (!group.inodeBitmap.initialised) return group.isStale ? null : this.noInodes;
     const known = this.inodeBitmaps.get(group.number);
     if (known !== undefined) return known;
     const { inodesPerGroup } = this.superblock;
     return this.load(this.inodeBitmaps, group.number, () =>
-      this.read(group.inodeBitmap, inodesPerGroup, `inode bitmap of group ${group.number}`),
+      this.read(group, group.inodeBitmap, inodesPerGroup, `inode bitmap of group ${group.number}`),
     );
   }
 
@@ -70,9 +71,11 @@ export class Bitmaps {
     if (known !== undefined) return known;
     return this.load(this.blockBitmaps, number, () => {
       const group = this.groups.get(number);
-      if (!group.blockBitmap.initialised) return this.impliedBitmap(group);
+      const { block, initialised } = group.blockBitmap;
+      const what = `block bitmap of group ${number}`;
+      if (!initialised && (!group.isStale || isZero(this.blocks.read(block, what)))) return this.impliedBitmap(group);
       const clusters = this.superblock.blocksPerGroup / this.superblock.blocksPerCluster;
-      return this.read(group.blockBitmap, clusters, `block bitmap of group ${number}`);
+      return this.read(group, group.blockBitmap, clusters, what);
     });
   }
 
@@ -88,11 +91,11 @@ export class Bitmaps {
     return bitmap;
   }
 
-  private read(bitmap: Bitmap, bits: number, what: string): Uint8Array {
+  private read({ isStale }: Group, bitmap: Bitmap, bits: number, what: string): Uint8Array {
     const { features, checksumSeed, descriptorSize } = this.superblock;
     const bytes = this.blocks.read(bitmap.block, what);
     let fault: string | undefined;
-    if (features.metadataChecksums) {
+    if (features.metadataChecksums && !isStale) {
       const mask = descriptorSize >= 64 ? -1 : 0xffff;
       fault = checksumFault(bitmap.checksum, crc32c(checksumSeed, bytes, 0, bits >>> 3) & mask);
     } else if (bitmap.free < bits && isZero(bytes)) {

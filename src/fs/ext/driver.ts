@@ -1,8 +1,9 @@
-import { expected, SorterError } from '../../base/errors.js';
-import type { Warn, Warning } from '../../base/warning.js';
+import { corrupt, expected, SorterError } from '../../base/errors.js';
+import type { Warn } from '../../base/warning.js';
 import { type Reader, readExact, readUpTo } from '../../image/reader.js';
-import { MAX_WARNINGS } from '../../limits/ext.js';
 import type { FileSystem, FileSystemContext, FileSystemDriver } from '../model.js';
+import { onceEach } from '../once-each.js';
+import { findBackup } from './backup-superblock.js';
 import { ExtFileSystem } from './file-system.js';
 import {
   featuresOf,
@@ -13,20 +14,7 @@ import {
   type Superblock,
 } from './superblock.js';
 
-/** A structure is met once for each name, scan and read that leads to it, but is reported once. */
-function onceEach(warn: Warn): Warn {
-  const given = new Set<string>();
-  return (warning: Warning): void => {
-    if (given.size > MAX_WARNINGS || given.has(warning.message)) return;
-    given.add(warning.message);
-    if (given.size <= MAX_WARNINGS) warn(warning);
-    else
-      warn({ message: `more than ${MAX_WARNINGS} ext structures are damaged: the rest are not listed`, damage: true });
-  };
-}
-
-function warnOfState({ features, checksumFault, wasUnmounted, hasErrors }: Superblock, warn: Warn): void {
-  if (checksumFault !== undefined) warn({ message: `ext superblock: ${checksumFault}`, damage: true });
+function warnOfState({ features, wasUnmounted, hasErrors }: Superblock, warn: Warn): void {
   if (features.unknown.length > 0) {
     const names = features.unknown.join(', ');
     warn({
@@ -43,6 +31,39 @@ function warnOfState({ features, checksumFault, wasUnmounted, hasErrors }: Super
   if (hasErrors) warn({ message: 'the ext volume is marked as having errors that were not repaired', damage: false });
 }
 
+function readSuperblock(volume: Reader): Superblock {
+  const bytes = readExact(volume, SUPERBLOCK_OFFSET, SUPERBLOCK_SIZE, 'ext superblock');
+  if (hasMagic(bytes) && featuresOf(bytes).journalDevice) {
+    throw new SorterError('unsupported', 'the volume is an external ext journal (journal_dev), which holds no files');
+  }
+  return parseSuperblock(bytes);
+}
+
+function findSuperblock(volume: Reader, warn: Warn): Superblock {
+  let first: Superblock | undefined;
+  let fault: SorterError;
+  try {
+    first = readSuperblock(volume);
+    if (first.fault === undefined) return first;
+    fault = corrupt(`ext superblock: ${first.fault}`);
+  } catch (error) {
+    fault = expected(error);
+    if (fault.code === 'unsupported') throw fault;
+  }
+  const backup = findBackup(
+    volume,
+    ({ uuid, created }) => !first || first.uuid.equals(uuid) || first.created === created,
+  );
+  if (backup !== null) {
+    warn({ message: `${fault.message}; its backup at byte ${backup.offset} is used`, damage: true });
+    // A backup does not follow the volume's state, and is always marked as not unmounted.
+    return { ...backup.superblock, wasUnmounted: true, wasChecked: true };
+  }
+  if (first === undefined) throw fault;
+  warn({ message: fault.message, damage: true });
+  return first;
+}
+
 export const extDriver: FileSystemDriver = {
   probe(volume: Reader): string | null {
     const bytes = readUpTo(volume, SUPERBLOCK_OFFSET, SUPERBLOCK_SIZE);
@@ -55,13 +76,11 @@ export const extDriver: FileSystemDriver = {
     }
   },
 
+  probeBackups: (volume) => findBackup(volume)?.superblock.type ?? null,
+
   open(volume: Reader, context: FileSystemContext): FileSystem {
-    const bytes = readExact(volume, SUPERBLOCK_OFFSET, SUPERBLOCK_SIZE, 'ext superblock');
-    if (hasMagic(bytes) && featuresOf(bytes).journalDevice) {
-      throw new SorterError('unsupported', 'the volume is an external ext journal (journal_dev), which holds no files');
-    }
-    const superblock = parseSuperblock(bytes);
     const warn = onceEach(context.warn);
+    const superblock = findSuperblock(volume, warn);
     warnOfState(superblock, warn);
     return new ExtFileSystem(volume, superblock, warn);
   },

@@ -7,6 +7,7 @@ import type { AddressSet } from '../address-set.js';
 import type { Layout } from '../layout.js';
 import { LayoutReader } from '../layout-reader.js';
 import type { FileSystem, JournalFile, Metadata, MetadataScan, Name } from '../model.js';
+import { virtualDirectory } from '../walk.js';
 import { Bitmaps } from './bitmaps.js';
 import { type BlockSource, volumeBlocks } from './block-source.js';
 import { layoutOf } from './content.js';
@@ -19,7 +20,9 @@ import { ROOT_INODE, type Superblock } from './superblock.js';
 
 export class ExtFileSystem implements FileSystem {
   readonly type: string;
+  readonly traits = { keepsOpenFiles: true, hashesDots: true, hashesOrphanDirectory: true };
   readonly label: string | null;
+  readonly size: number;
   readonly blockSize: number;
   readonly firstAddress = 1;
   readonly rootAddress = ROOT_INODE;
@@ -40,6 +43,7 @@ export class ExtFileSystem implements FileSystem {
     const { blockSize } = superblock;
     this.type = superblock.type;
     this.label = superblock.label;
+    this.size = superblock.blockCount * blockSize;
     this.blockSize = blockSize;
     this.orphanAddress = superblock.inodeCount + 1;
     this.liveBlocks = volumeBlocks(volume, superblock, () => false);
@@ -60,9 +64,10 @@ export class ExtFileSystem implements FileSystem {
   }
 
   metadata(address: number): Metadata {
-    const metadata = this.describe(this.inodes.read(address));
-    // A walk must be able to begin at a ruined root, to find everything else as orphans.
-    return address === ROOT_INODE ? { ...metadata, kind: 'directory' } : metadata;
+    if (address !== ROOT_INODE) return this.describe(this.inodes.read(address));
+    // A walk must be able to begin at a ruined root, to find everything else as orphans. Listing it says what is wrong.
+    const root = this.tryRead(address);
+    return { ...(root === null ? virtualDirectory(address, '') : this.describe(root)), kind: 'directory' };
   }
 
   resolve(name: Name): Metadata | null {

@@ -1,8 +1,11 @@
+import { expected, SorterError } from '../../base/errors.js';
 import type { Warn } from '../../base/warning.js';
 import { type Reader, readExact } from '../../image/reader.js';
 import { CACHED_GROUPS } from '../../limits/ext.js';
+import { blockRangeFault } from './block-source.js';
 import { checksumFault, crc16, crc32c, crc32cWord } from './crc.js';
-import { SUPERBLOCK_OFFSET, type Superblock } from './superblock.js';
+import { backupDescriptorOffsets, descriptorOffset } from './group-layout.js';
+import type { Superblock } from './superblock.js';
 
 const INODE_UNINIT = 0x1;
 const BLOCK_UNINIT = 0x2;
@@ -30,51 +33,8 @@ export interface Group {
   tableZeroed: boolean;
   /** False where its checksum fails. */
   trusted: boolean;
-}
-
-function isPowerOf(base: number, value: number): boolean {
-  let power = base;
-  while (power < value) power *= base;
-  return power === value;
-}
-
-function hasSuperblock(superblock: Superblock, group: number): boolean {
-  if (group === 0) return true;
-  if (superblock.features.sparseSuper2) return superblock.backupGroups.includes(group);
-  if (group === 1 || !superblock.features.sparseSuper) return true;
-  return isPowerOf(3, group) || isPowerOf(5, group) || isPowerOf(7, group);
-}
-
-export function firstBlockOf(superblock: Superblock, group: number): number {
-  return superblock.firstDataBlock + group * superblock.blocksPerGroup;
-}
-
-/** The first block after a group's copy of the superblock, if it has one. */
-function afterSuperblock(superblock: Superblock, group: number): number {
-  // With bigalloc and 1 KiB blocks, group 0 starts at block 0 but its superblock is block 1.
-  if (group === 0) return Math.floor(SUPERBLOCK_OFFSET / superblock.blockSize) + 1;
-  return firstBlockOf(superblock, group) + (hasSuperblock(superblock, group) ? 1 : 0);
-}
-
-/** The first block after a group's copies of the superblock and descriptors. */
-export function afterDescriptors(superblock: Superblock, group: number): number {
-  const { features, firstMetaGroup, groupCount, reservedDescriptorBlocks } = superblock;
-  const perBlock = superblock.blockSize / superblock.descriptorSize;
-  const start = afterSuperblock(superblock, group);
-  if (features.metaGroups && group >= firstMetaGroup * perBlock) {
-    return start + ([0, 1, perBlock - 1].includes(group % perBlock) ? 1 : 0);
-  }
-  if (!hasSuperblock(superblock, group)) return start;
-  return start + (features.metaGroups ? firstMetaGroup : Math.ceil(groupCount / perBlock) + reservedDescriptorBlocks);
-}
-
-/** Descriptors follow the superblock. With meta_bg, each block of them starts the first group that it describes. */
-export function descriptorOffset(superblock: Superblock, group: number): number {
-  const perBlock = superblock.blockSize / superblock.descriptorSize;
-  const index = Math.floor(group / perBlock);
-  const isSpread = superblock.features.metaGroups && index >= superblock.firstMetaGroup;
-  const block = isSpread ? afterSuperblock(superblock, index * perBlock) : afterSuperblock(superblock, 0) + index;
-  return block * superblock.blockSize + (group % perBlock) * superblock.descriptorSize;
+  /** A backup has the right places, but its flags, counts and checksums of bitmaps date from the last e2fsck. */
+  isStale: boolean;
 }
 
 function descriptorChecksum(superblock: Superblock, group: number, bytes: Buffer): number {
@@ -117,12 +77,39 @@ function parseGroup(superblock: Superblock, number: number, bytes: Buffer, trust
     initialisedInodes: flags & INODE_UNINIT ? 0 : Math.max(0, superblock.inodesPerGroup - unusedInodes),
     tableZeroed: (flags & INODE_ZEROED) !== 0,
     trusted,
+    isStale: false,
   };
+}
+
+export function inodeTableFault(superblock: Superblock, { inodeTable }: Group): string | undefined {
+  const { blockSize, inodeSize, inodesPerGroup } = superblock;
+  return blockRangeFault(superblock, inodeTable, Math.ceil((inodesPerGroup * inodeSize) / blockSize));
+}
+
+function placesOf({ blockBitmap, inodeBitmap, inodeTable }: Group): string {
+  return `${blockBitmap.block} ${inodeBitmap.block} ${inodeTable}`;
+}
+
+function placeFault(superblock: Superblock, group: Group): string | undefined {
+  const faults = {
+    'inode table': inodeTableFault(superblock, group),
+    'block bitmap': blockRangeFault(superblock, group.blockBitmap.block, 1),
+    'inode bitmap': blockRangeFault(superblock, group.inodeBitmap.block, 1),
+  };
+  const found = Object.entries(faults).find(([, fault]) => fault !== undefined);
+  return found && `its ${found.join(' ')}`;
+}
+
+/** What one copy of a descriptor gives. */
+interface Reading {
+  group: Group | SorterError;
+  fault: string | undefined;
 }
 
 /** Reads descriptors as they are needed, so that opening costs the same at any size. */
 export class Groups {
   private readonly cache = new Map<number, Group>();
+  private hasUsedBackup = false;
 
   constructor(
     private readonly volume: Reader,
@@ -141,14 +128,42 @@ export class Groups {
   }
 
   private read(number: number): Group {
+    const offset = descriptorOffset(this.superblock, number);
+    const { group, fault } = this.readAt(offset, number);
+    const message = `descriptor of group ${number} at byte ${offset}: ${fault}`;
+    const backup = fault === undefined ? undefined : this.backupOf(number);
+    // A descriptor that has the right places still knows more than its backup.
+    if (backup !== undefined && (group instanceof SorterError || placesOf(group) !== placesOf(backup))) {
+      if (!this.hasUsedBackup) this.warn({ message: `${message}; backups of the descriptors are used`, damage: true });
+      this.hasUsedBackup = true;
+      return { ...backup, isStale: true };
+    }
+    if (group instanceof SorterError) throw group;
+    if (!group.trusted) this.warn({ message, damage: true });
+    return group;
+  }
+
+  private backupOf(number: number): Group | undefined {
+    for (const offset of backupDescriptorOffsets(this.superblock, number)) {
+      if (offset >= this.volume.size) break;
+      const { group, fault } = this.readAt(offset, number);
+      if (fault === undefined) return group as Group;
+    }
+    return undefined;
+  }
+
+  private readAt(offset: number, number: number): Reading {
     const { superblock } = this;
-    const what = `descriptor of group ${number}`;
-    const offset = descriptorOffset(superblock, number);
-    const bytes = readExact(this.volume, offset, superblock.descriptorSize, what);
+    let bytes: Buffer;
+    try {
+      bytes = readExact(this.volume, offset, superblock.descriptorSize, `descriptor of group ${number}`);
+    } catch (error) {
+      return { group: expected(error), fault: expected(error).message };
+    }
     const fault = superblock.features.groupChecksums
       ? checksumFault(bytes.readUInt16LE(CHECKSUM_OFFSET), descriptorChecksum(superblock, number, bytes))
       : undefined;
-    if (fault !== undefined) this.warn({ message: `${what} at byte ${offset}: ${fault}`, damage: true });
-    return parseGroup(superblock, number, bytes, fault === undefined);
+    const group = parseGroup(superblock, number, bytes, fault === undefined);
+    return { group, fault: fault ?? placeFault(superblock, group) };
   }
 }

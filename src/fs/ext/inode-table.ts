@@ -4,9 +4,9 @@ import { type Reader, readExact } from '../../image/reader.js';
 import { MAX_BAD_GROUPS, MAX_PROBED_GROUPS } from '../../limits/ext.js';
 import type { MetadataScan } from '../model.js';
 import { type Bitmaps, isSet } from './bitmaps.js';
-import { blockRangeFault } from './block-source.js';
 import { viewOf } from './crc.js';
-import { descriptorOffset, type Group, type Groups } from './groups.js';
+import { descriptorOffset } from './group-layout.js';
+import { type Group, type Groups, inodeTableFault } from './groups.js';
 import { Inode } from './inode.js';
 import { ROOT_INODE, type Superblock } from './superblock.js';
 import { TablePages } from './table-pages.js';
@@ -91,7 +91,7 @@ export class InodeTable {
   }
 
   private *allocatedIn(group: Group, end: number, isWanted: (number: number) => boolean): Generator<Inode> {
-    if (!group.inodeBitmap.initialised) return;
+    if (!group.inodeBitmap.initialised && !group.isStale) return;
     const bitmap = this.bitmaps.inodesOf(group);
     if (bitmap === null) {
       const filter = { allocated: true, unallocated: false, unused: false };
@@ -114,6 +114,7 @@ export class InodeTable {
     // e2fsck moves the mark back over deleted inodes, so the table is followed past it for a block's worth of slots.
     const mayHaveMoved = group.initialisedInodes > 0 || wasChecked || groupCount <= MAX_PROBED_GROUPS;
     let writtenEnd = mayHaveMoved ? Math.max(first, group.initialisedInodes) + perBlock : 0;
+    if (group.isStale) writtenEnd = end;
     let slot = first;
     for (; slot < end && slot < writtenEnd; slot++) {
       if (bitmap !== null && !(isSet(bitmap, slot) ? filter.allocated : filter.unallocated)) continue;
@@ -146,11 +147,9 @@ export class InodeTable {
 
   /** Throws where the table would lie outside the file system. */
   private tableOffset(group: Group): number {
-    const { blockSize, inodeSize, inodesPerGroup } = this.superblock;
-    const blocks = Math.ceil((inodesPerGroup * inodeSize) / blockSize);
-    const fault = blockRangeFault(this.superblock, group.inodeTable, blocks);
+    const fault = inodeTableFault(this.superblock, group);
     if (fault !== undefined) throw corrupt(`inode table of group ${group.number} ${fault}`);
-    return group.inodeTable * blockSize;
+    return group.inodeTable * this.superblock.blockSize;
   }
 
   private inodeAt(group: Group, slot: number, page: DataView, at: number, bitmap: Uint8Array | null): Inode {
@@ -170,6 +169,6 @@ export class InodeTable {
     if (group.tableZeroed) return true;
     const { changed, created } = inode.times;
     const latest = Math.max(inode.deletionTime, changed?.seconds ?? 0, created?.seconds ?? 0);
-    return this.superblock.inodeChecksums && latest >= this.superblock.created;
+    return (this.superblock.inodeChecksums || group.isStale) && latest >= this.superblock.created;
   }
 }

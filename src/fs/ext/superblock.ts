@@ -1,5 +1,6 @@
 import { decodeByteName } from '../../base/byte-names.js';
 import { corrupt, type SorterError } from '../../base/errors.js';
+import { isPowerOfTwo } from '../../volume/fields.js';
 import { checksumFault, crc32c, hex } from './crc.js';
 import { type Features, parseFeatures } from './features.js';
 
@@ -48,7 +49,10 @@ export interface Superblock {
   hasErrors: boolean;
   /** Whether it is mounted with data=writeback unless told otherwise. */
   isWriteback: boolean;
-  checksumFault: string | undefined;
+  /** The group that this copy lies in. */
+  group: number;
+  /** Why it is not to be trusted, although its fields are legal. */
+  fault: string | undefined;
 }
 
 function invalid(field: string, found: number | string, wanted: string): SorterError {
@@ -61,7 +65,7 @@ function inRange(field: string, value: number, low: number, high: number): numbe
 }
 
 function powerOfTwo(field: string, value: number, low: number, high: number): number {
-  if (value >= low && value <= high && (value & (value - 1)) === 0) return value;
+  if (isPowerOfTwo(value, low, high)) return value;
   throw invalid(field, value, `a power of two from ${low} to ${high}`);
 }
 
@@ -107,6 +111,10 @@ export function parseSuperblock(bytes: Buffer): Superblock {
   const systemInodes = [journalInode, word(0x240), word(0x244), word(0x26c), features.orphanFile ? word(0x280) : 0];
   const uuid = Buffer.from(bytes.subarray(0x68, 0x78));
 
+  const sumFault = features.metadataChecksums ? checksumFault(word(0x3fc), crc32c(-1, bytes, 0, 0x3fc)) : undefined;
+  const inodesInGroups = groupCount * inodesPerGroup;
+  const countFault =
+    inodeCount < inodesInGroups ? `s_inodes_count is ${inodeCount}, expected ${inodesInGroups}` : undefined;
   return {
     type: typeOf(features),
     label: labelOf(bytes),
@@ -136,6 +144,7 @@ export function parseSuperblock(bytes: Buffer): Superblock {
     wasUnmounted: (bytes[0x3a] & 0x1) !== 0,
     hasErrors: (bytes[0x3a] & 0x2) !== 0,
     isWriteback: (word(0x100) & 0x60) === 0x60 || bytes.subarray(0x200, 0x240).includes('data=writeback'),
-    checksumFault: features.metadataChecksums ? checksumFault(word(0x3fc), crc32c(-1, bytes, 0, 0x3fc)) : undefined,
+    group: bytes.readUInt16LE(0x5a),
+    fault: sumFault ?? countFault,
   };
 }

@@ -1,5 +1,6 @@
 import { corrupt } from '../../base/errors.js';
 import type { FileSystemDriver } from '../model.js';
+import { onceEach } from '../once-each.js';
 import { findBootSector } from './boot-sector.js';
 import { validateCodePage } from './code-page.js';
 import { FatDialect } from './dialect.js';
@@ -23,6 +24,9 @@ export const fatDriver: FileSystemDriver = {
     const { geometry } = boot;
     const tables = openTables(volume, geometry);
     const dialect = new FatDialect(volume, boot, tables, context);
-    return new FatFileSystem({ volume, geometry, placer: new Placer(geometry, tables), dialect }, context.warn);
+    return new FatFileSystem(
+      { volume, geometry, placer: new Placer(geometry, tables), dialect },
+      onceEach(context.warn),
+    );
   },
 };

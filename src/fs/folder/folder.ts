@@ -45,6 +45,7 @@ function lookAt(path: string): BigIntStats | SorterError {
 export class FolderFileSystem implements FileSystem {
   readonly type = 'folder';
   readonly label = null;
+  readonly traits = { hashesOrphanDirectory: true };
   readonly blockSize = 4096;
   readonly firstAddress = 0;
   readonly orphanAddress = ADDRESS_END;

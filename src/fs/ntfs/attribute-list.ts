@@ -5,7 +5,7 @@
  */
 import { expected } from '../../base/errors.js';
 import { MAX_ATTRIBUTE_LIST_SIZE } from '../../limits/ntfs.js';
-import type { Attribute } from './attribute.js';
+import { ATTRIBUTE_LIST, type Attribute } from './attribute.js';
 import { type Disk, readValue } from './content.js';
 import { u16, u32, u48, u64, utf16 } from './fields.js';
 
@@ -39,6 +39,8 @@ export function readAttributeList(list: Attribute, disk: Disk): { entries: ListE
         fault: `attribute list entry at byte ${at}: length is ${length}, expected ${least} to ${room}`,
       };
     }
+    if (u32(bytes, at) === ATTRIBUTE_LIST)
+      return { entries, fault: `attribute list entry at byte ${at}: it names the list itself` };
     entries.push({
       type: u32(bytes, at),
       name: utf16(bytes, at + bytes[at + 7], bytes[at + 6]),

@@ -121,7 +121,11 @@ export function lastVcn(extent: Attribute): number | undefined {
 
 /** Of a non-resident attribute. The bytes after it read as zeros, whatever the disk holds. */
 export function initialisedSize(attribute: Attribute): number {
-  return Math.min(attribute.size, u64(attribute.bytes, attribute.start + 56));
+  return Math.min(attribute.size, statedInitialisedSize(attribute));
+}
+
+export function statedInitialisedSize(attribute: Attribute): number {
+  return u64(attribute.bytes, attribute.start + 56);
 }
 
 /** Of a compressed attribute. Sixteen is the only count that Windows writes, so it stands in for none. */

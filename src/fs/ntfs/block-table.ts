@@ -1,5 +1,7 @@
 import { expected } from '../../base/errors.js';
+import { lostAtStart } from '../../image/bad-range.js';
 import type { Reader } from '../../image/reader.js';
+import { countAtMost } from '../../image/search.js';
 import type { Run } from '../layout.js';
 import { LayoutReader } from '../layout-reader.js';
 
@@ -79,8 +81,7 @@ export class BlockTable {
       const end = present === 0 ? next : Math.min(stop, Math.ceil((position + present) / blockSize));
       while (next < end) {
         const count = Math.min(end - next, BATCH_SIZE / blockSize);
-        yield* this.readOrSplit(next, buffer.subarray(0, count * blockSize), onLoss);
-        next += count;
+        next += yield* this.readOrSplit(next, buffer.subarray(0, count * blockSize), end, onLoss);
       }
       position += run.length;
       if (run.kind === 'unwritten') next = Math.max(next, Math.floor(position / blockSize));
@@ -89,28 +90,26 @@ export class BlockTable {
   }
 
   private runAt(position: number): number {
-    let low = 0;
-    let high = this.starts.length - 1;
-    while (low < high) {
-      const middle = (low + high + 1) >>> 1;
-      if (this.starts[middle] <= position) low = middle;
-      else high = middle - 1;
-    }
-    return low;
+    return countAtMost(this.starts, position) - 1;
   }
 
-  private *readOrSplit(first: number, bytes: Buffer, onLoss: OnLoss): Generator<[number, Buffer]> {
+  /** Returns how many blocks are dealt with, which is more than were asked for where the image lacks a long stretch. */
+  private *readOrSplit(first: number, bytes: Buffer, end: number, onLoss: OnLoss): Generator<[number, Buffer], number> {
     const { blockSize } = this;
+    const count = bytes.length / blockSize;
     try {
       this.reader.read(bytes, first * blockSize);
     } catch (error) {
-      const { message } = expected(error);
-      const count = bytes.length / blockSize;
-      if (count === 1) onLoss(first, first, message);
-      else for (let at = 0; at < count; at++) yield* this.readOrSplit(first + at, bytes.subarray(0, blockSize), onLoss);
-      return;
+      const fault = expected(error);
+      const lost = count === 1 ? 1 : Math.min(end - first, Math.floor(lostAtStart(fault) / blockSize));
+      if (lost >= count) onLoss(first, first + lost - 1, fault.message);
+      else
+        for (let at = 0; at < count; at++)
+          yield* this.readOrSplit(first + at, bytes.subarray(0, blockSize), end, onLoss);
+      return Math.max(count, lost);
     }
     yield [first, bytes];
+    return count;
   }
 }
 

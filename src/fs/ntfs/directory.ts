@@ -2,10 +2,10 @@
 import { expected } from '../../base/errors.js';
 import type { Warn } from '../../base/warning.js';
 import { MAX_DIRECTORY_NAMES, MAX_INDEX_BITMAP_SIZE, MAX_RECORD_SIZE } from '../../limits/ntfs.js';
+import { isPowerOfTwo } from '../../volume/fields.js';
 import type { Name } from '../model.js';
 import { type Attribute, BITMAP, findAttribute, INDEX_ALLOCATION, INDEX_ROOT } from './attribute.js';
 import { BlockTable } from './block-table.js';
-import { isPowerOfTwo } from './boot-sector.js';
 import { contentRuns, readValue, residentValue } from './content.js';
 import { u16, u32, u48 } from './fields.js';
 import type { NtfsFile } from './file.js';

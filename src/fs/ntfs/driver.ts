@@ -1,7 +1,47 @@
-import { expected } from '../../base/errors.js';
+import { corrupt, expected, type SorterError } from '../../base/errors.js';
+import type { Warn } from '../../base/warning.js';
+import type { Reader } from '../../image/reader.js';
 import type { FileSystemDriver } from '../model.js';
-import { readBootSector } from './boot-sector.js';
+import { backupBootSectors } from './backup-boot-sector.js';
+import { type Geometry, readBootSector } from './boot-sector.js';
 import { NtfsFileSystem } from './file-system.js';
+import { inferGeometry, startsMft } from './inferred-geometry.js';
+
+/** Damage may leave every field of a boot sector legal, but wrong. */
+function leadsToMft(volume: Reader, { volumeSize, mftOffset, mirrorOffset, recordSize }: Geometry): boolean {
+  const holdsMft = (offset: number): boolean => startsMft(volume, offset, recordSize);
+  return mftOffset < volumeSize && mirrorOffset < volumeSize && [mftOffset, mirrorOffset].some(holdsMft);
+}
+
+function withoutBootSector(volume: Reader): { geometry: Geometry; remedy: string } | null {
+  for (const geometry of backupBootSectors(volume)) {
+    if (leadsToMft(volume, geometry)) return { geometry, remedy: `its backup at byte ${geometry.volumeSize} is used` };
+  }
+  const geometry = inferGeometry(volume);
+  return (
+    geometry && { geometry, remedy: `no backup is found, so the MFT at byte ${geometry.mftOffset} stands in for it` }
+  );
+}
+
+function findGeometry(volume: Reader, warn: Warn): Geometry {
+  let stated: Geometry | undefined;
+  let fault: SorterError;
+  try {
+    stated = readBootSector(volume);
+    if (leadsToMft(volume, stated)) return stated;
+    fault = corrupt('NTFS boot sector: it leads to no MFT within the volume');
+  } catch (error) {
+    fault = expected(error);
+  }
+  const found = withoutBootSector(volume);
+  if (found !== null) {
+    warn({ message: `${fault.message}; ${found.remedy}`, damage: true });
+    return found.geometry;
+  }
+  // The MFT may be what is damaged, and then says so itself.
+  if (stated !== undefined) return stated;
+  throw fault;
+}
 
 export const ntfsDriver: FileSystemDriver = {
   probe(volume) {
@@ -13,5 +53,6 @@ export const ntfsDriver: FileSystemDriver = {
       return null;
     }
   },
-  open: (volume, context) => new NtfsFileSystem(volume, context.warn),
+  probeBackups: (volume) => withoutBootSector(volume) && 'ntfs',
+  open: (volume, { warn }) => new NtfsFileSystem(volume, findGeometry(volume, warn), warn),
 };

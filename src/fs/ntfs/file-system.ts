@@ -1,12 +1,12 @@
 import { corrupt, expected } from '../../base/errors.js';
 import type { Warn } from '../../base/warning.js';
 import type { Reader } from '../../image/reader.js';
-import { MAX_REMEMBERED_WARNINGS } from '../../limits/ntfs.js';
 import { AddressSet } from '../address-set.js';
 import type { FileSystem, Metadata, MetadataScan, Name, NameAttribute, Stream } from '../model.js';
+import { onceEach } from '../once-each.js';
 import { DATA, FILE_NAME, findAttribute, VOLUME_NAME } from './attribute.js';
 import { type Bitmap, openBitmap } from './bitmap.js';
-import { readBootSector } from './boot-sector.js';
+import type { Geometry } from './boot-sector.js';
 import { residentValue } from './content.js';
 import { directoryNames, ROOT_ADDRESS } from './directory.js';
 import { fileTimes } from './fields.js';
@@ -40,7 +40,9 @@ const EMPTY_ROOT: NtfsFile = {
 
 export class NtfsFileSystem implements FileSystem {
   readonly type = 'ntfs';
+  readonly traits = { unwrittenIsHole: true };
   readonly label: string | null;
+  readonly size: number;
   readonly blockSize: number;
   readonly firstAddress = 0;
   readonly rootAddress = ROOT_ADDRESS;
@@ -51,9 +53,10 @@ export class NtfsFileSystem implements FileSystem {
   /** Records whose damage a caller was already told of, under the file's name. */
   private readonly refused = new AddressSet();
 
-  constructor(volume: Reader, warn: Warn) {
-    this.warn = oncePerMessage(warn);
-    this.mft = new Mft(volume, readBootSector(volume), this.warn);
+  constructor(volume: Reader, geometry: Geometry, warn: Warn) {
+    this.warn = onceEach(warn);
+    this.mft = new Mft(volume, geometry, this.warn);
+    this.size = geometry.volumeSize;
     this.blockSize = this.mft.geometry.clusterSize;
     this.orphanAddress = this.mft.count;
     this.label = this.readLabel();
@@ -178,15 +181,4 @@ function faultAsTarget({ record }: NtfsFile, { sequence, allocated }: Name): str
   if (record.isExtension) return `is an extension of record ${record.baseAddress}, expected a file`;
   if (sequence === undefined || (sequence === 0 && allocated) || isSameFile(record, sequence)) return undefined;
   return `sequence number is ${record.sequence}, expected ${sequence}`;
-}
-
-/** A record is read again for each of its names, and by the scan. */
-function oncePerMessage(warn: Warn): Warn {
-  const seen = new Set<string>();
-  return (warning) => {
-    if (seen.has(warning.message)) return;
-    if (seen.size === MAX_REMEMBERED_WARNINGS) seen.clear();
-    seen.add(warning.message);
-    warn(warning);
-  };
 }

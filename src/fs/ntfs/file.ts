@@ -41,7 +41,7 @@ export function assembleFile(record: MftRecord, source: RecordSource): NtfsFile 
 
 function addExtensions(file: NtfsFile, list: Attribute, source: RecordSource): void {
   const base = file.record;
-  const { entries, fault } = ownEntries(base, list, source);
+  const { entries, fault = misplacement(base, entries, file.attributes) } = ownEntries(base, list, source);
   file.fault ??= fault;
   const sequences = new Map<number, number | undefined>(entries.map((entry) => [entry.address, entry.sequence]));
   // Deletion shortens the list and frees its clusters, but the extension records still point back.
@@ -71,6 +71,12 @@ function addExtensions(file: NtfsFile, list: Attribute, source: RecordSource): v
   if (lost.length > 0) file.fault ??= 'a stream in its attribute list is in none of its records';
   if (!base.inUse && !base.isDirectory && hasOnlyNamedStreams(file.attributes))
     file.fault ??= 'its main stream is in none of its records';
+}
+
+function misplacement(base: MftRecord, entries: ListEntry[], own: Attribute[]): string | undefined {
+  const listed = entries.filter(({ address, type }) => address === base.address && type === DATA);
+  const isSound = listed.length <= own.filter(({ type }) => type === DATA).length;
+  return isSound ? undefined : 'its attribute list leads back to it for content that it does not hold';
 }
 
 function hasOnlyNamedStreams(attributes: Attribute[]): boolean {

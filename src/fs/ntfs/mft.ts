@@ -3,7 +3,15 @@ import { corrupt, expected, SorterError } from '../../base/errors.js';
 import type { Warn } from '../../base/warning.js';
 import { type Reader, readExact } from '../../image/reader.js';
 import { MAX_MFT_MAPPING_PASSES, MAX_RECORD_COUNT } from '../../limits/ntfs.js';
-import { type Attribute, BITMAP, DATA, findAttribute, parseAttributes } from './attribute.js';
+import {
+  ATTRIBUTE_LIST,
+  type Attribute,
+  BITMAP,
+  DATA,
+  findAttribute,
+  parseAttributes,
+  statedInitialisedSize,
+} from './attribute.js';
 import { type Bitmap, openBitmap } from './bitmap.js';
 import { BlockTable, type OnLoss } from './block-table.js';
 import type { Geometry } from './boot-sector.js';
@@ -14,6 +22,7 @@ import { References } from './references.js';
 
 /** $MFTMirr is sure to hold copies of $MFT, $MFTMirr, $LogFile and $Volume. */
 const MIRRORED_RECORDS = 4;
+const RESERVED_RECORDS = 16;
 const WORTH_SKIPPING = 256;
 
 export class Mft implements RecordSource {
@@ -31,7 +40,7 @@ export class Mft implements RecordSource {
     readonly geometry: Geometry,
     private readonly warn: Warn,
   ) {
-    const first = this.orMirror(0, () => this.readFirstRecord());
+    const first = this.firstRecord();
     this.table = this.tableOf(parseAttributes(first).attributes);
     // Extension records may lie in parts of the table that only other extension records map.
     const source = { volume, geometry, record: this.record.bind(this), extensionsOf: (): number[] => [] };
@@ -127,6 +136,36 @@ export class Mft implements RecordSource {
     return record;
   }
 
+  /** The map of all other records. Where it is sound in neither copy, whatever is left of it is used. */
+  private firstRecord(): MftRecord {
+    const own = this.orMirror(0, () => this.readFirstRecord());
+    const fault = this.mapFault(own);
+    if (fault === undefined) return own;
+    try {
+      const copy = this.recordAt(this.geometry.mirrorOffset, 0);
+      if (this.mapFault(copy) === undefined) return this.useMirror(copy, `MFT record 0: ${fault}`);
+    } catch (error) {
+      expected(error);
+    }
+    if (this.tableOf(parseAttributes(own).attributes).count < RESERVED_RECORDS) throw corrupt(`MFT record 0: ${fault}`);
+    this.warn({ message: `MFT record 0: ${fault}`, damage: true });
+    return own;
+  }
+
+  private mapFault(record: MftRecord): string | undefined {
+    const { attributes } = parseAttributes(record);
+    const data = findAttribute(attributes, DATA) as Attribute;
+    const { count } = this.tableOf(attributes);
+    if (count < RESERVED_RECORDS) return `it has room for ${count} records, expected at least ${RESERVED_RECORDS}`;
+    const written = data.resident ? 0 : statedInitialisedSize(data);
+    if (written > data.size) return `its size is ${data.size}, expected at least the ${written} that are written`;
+    let doubt: string | undefined;
+    const runs = contentRuns(data, this.geometry, (reason) => (doubt = reason));
+    // With an attribute list, other records may map the rest.
+    const isWhole = findAttribute(attributes, ATTRIBUTE_LIST) === undefined;
+    return doubt ?? (isWhole ? runs.find((run) => run.kind === 'missing')?.reason : undefined);
+  }
+
   private readFirstRecord(): MftRecord {
     const { mftOffset } = this.geometry;
     const record = this.recordAt(mftOffset, 0);
@@ -155,10 +194,14 @@ export class Mft implements RecordSource {
       } catch (mirrorError) {
         throw new SorterError(code, `${message}; and in $MFTMirr, ${expected(mirrorError).message}`);
       }
-      this.warn({ message: `${message}; using its copy in $MFTMirr`, damage: true });
-      this.mirrored.add(address);
-      return copy;
+      return this.useMirror(copy, message);
     }
+  }
+
+  private useMirror(copy: MftRecord, fault: string): MftRecord {
+    this.warn({ message: `${fault}; using its copy in $MFTMirr`, damage: true });
+    this.mirrored.add(copy.address);
+    return copy;
   }
 
   private tableOf(attributes: Attribute[]): BlockTable {

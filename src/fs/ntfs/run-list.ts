@@ -6,11 +6,13 @@ import { appendRun, type Run } from '../layout.js';
 import { type Attribute, lastVcn } from './attribute.js';
 import type { Geometry } from './boot-sector.js';
 
+type Clusters = Pick<Geometry, 'clusterSize' | 'clusterCount'>;
+
 /** Hears why runs that can be read may still be the wrong ones. */
 export type OnDoubt = (reason: string) => void;
 
 /** Every cluster of the attribute, in order. What is not mapped, up to the attribute's size, is a `missing` run. */
-export function clusterRuns(attribute: Attribute, geometry: Geometry, onDoubt?: OnDoubt): Run[] {
+export function clusterRuns(attribute: Attribute, geometry: Clusters, onDoubt?: OnDoubt): Run[] {
   const runs: Run[] = [];
   let position = 0;
   let fault: string | undefined;
@@ -44,7 +46,7 @@ export function clusterRuns(attribute: Attribute, geometry: Geometry, onDoubt?: 
 }
 
 /** Returns what ended the list, if not its end mark. */
-function decodeRunList(extent: Attribute, geometry: Geometry, add: (run: Run) => boolean): string | undefined {
+function decodeRunList(extent: Attribute, geometry: Clusters, add: (run: Run) => boolean): string | undefined {
   const { bytes, end } = extent;
   const { clusterSize, clusterCount } = geometry;
   let cluster = 0;

@@ -1,7 +1,7 @@
 /** What the copies of the block bitmaps say about a block's owners over time. */
 import { expected } from '../../../base/errors.js';
 import { anySet, isSet } from '../bitmaps.js';
-import { firstBlockOf } from '../groups.js';
+import { firstBlockOf } from '../group-layout.js';
 import { addTo, type Copy, type Log } from './log.js';
 import type { PresentVolume } from './volume.js';
 

@@ -1,5 +1,6 @@
 import { corrupt, expected } from '../../../base/errors.js';
 import { type Reader, readExact } from '../../../image/reader.js';
+import { countAtMost } from '../../../image/search.js';
 import type { Layout } from '../../layout.js';
 import type { Superblock } from '../superblock.js';
 import { type JournalFormat, parseFormat } from './format.js';
@@ -31,14 +32,8 @@ export class JournalStorage {
   }
 
   offsetOf(position: number): number {
-    let low = 0;
-    let high = this.starts.length - 1;
-    while (low < high) {
-      const middle = (low + high + 1) >>> 1;
-      if (this.starts[middle] <= position) low = middle;
-      else high = middle - 1;
-    }
-    return this.offsets[low] + (position - this.starts[low]) * this.blockSize;
+    const run = countAtMost(this.starts, position) - 1;
+    return this.offsets[run] + (position - this.starts[run]) * this.blockSize;
   }
 
   /** False where the block cannot be read, which then counts as a break in the log. */

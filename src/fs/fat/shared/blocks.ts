@@ -1,5 +1,6 @@
 import { expected } from '../../../base/errors.js';
 import { readBuffer } from '../../../base/read-buffer.js';
+import { lostAtStart } from '../../../image/bad-range.js';
 import { type Reader, readUpTo } from '../../../image/reader.js';
 import type { Span } from './dialect.js';
 
@@ -37,7 +38,9 @@ export function* blocksOf(
         count = volume.read(buffer.subarray(0, length), offset);
       } catch (error) {
         onDamage(expected(error).message);
-        yield* readableParts(volume, { offset, length }, position + done);
+        const lostBlocks = Math.floor(lostAtStart(expected(error)) / blockSize);
+        if (lostBlocks > 0) done += (lostBlocks - 1) * blockSize;
+        else yield* readableParts(volume, { offset, length }, position + done);
         continue;
       }
       yield { bytes: buffer.subarray(0, count - (count % SECTOR)), offset, position: position + done };

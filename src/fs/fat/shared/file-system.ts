@@ -1,14 +1,15 @@
 import { corrupt, expected } from '../../../base/errors.js';
-import type { Warn, Warning } from '../../../base/warning.js';
+import type { Warn } from '../../../base/warning.js';
 import type { AddressSet } from '../../address-set.js';
 import type { Layout } from '../../layout.js';
-import type { FileSystem, Metadata, MetadataScan, Name } from '../../model.js';
+import type { FileSystem, Metadata, MetadataScan, Name, Traits } from '../../model.js';
 import { metadataAt } from '../../walk.js';
 import { crossChecked } from './cross-check.js';
 import { DeletedDirectories } from './deleted-directories.js';
 import { type DirectoryEntry, EMPTY_LABEL, HIDDEN, READ_ONLY, type Span } from './dialect.js';
 import { clusterAt, clusterCountOf, FIRST_CLUSTER, isCluster, offsetOf, ROOT_ADDRESS } from './geometry.js';
 import { type Heap, layoutOf, placeRoot, spansOf } from './heap.js';
+import { findLostChains } from './lost-chains.js';
 import type { Placement } from './placement.js';
 import { findStrays, type Strays } from './stray-entries.js';
 import { isLostAlive, type Survey, surveyTree } from './survey.js';
@@ -22,6 +23,8 @@ interface WithEntry {
 /** FAT12, FAT16, FAT32 and exFAT. */
 export class FatFileSystem implements FileSystem {
   readonly type: string;
+  readonly traits: Traits;
+  readonly size: number;
   readonly blockSize: number;
   readonly firstAddress = ROOT_ADDRESS;
   readonly rootAddress = ROOT_ADDRESS;
@@ -33,14 +36,21 @@ export class FatFileSystem implements FileSystem {
   private readonly parents = new Map<number, number>();
   /** The address of the live directory that begins at a cluster. */
   private readonly directoryAt = new Map<number, number>();
-  private readonly warned = new Set<string>();
-  private readonly found: { survey?: Survey; deleted?: DeletedDirectories; free?: Strays; lost?: Strays } = {};
+  private readonly found: {
+    survey?: Survey;
+    deleted?: DeletedDirectories;
+    free?: Strays;
+    lost?: Strays;
+    chains?: Map<number, DirectoryEntry>;
+  } = {};
 
   constructor(
     private readonly heap: Heap,
-    private readonly onWarning: Warn,
+    private readonly warn: Warn,
   ) {
     this.type = heap.geometry.type;
+    this.traits = { accessIsDate: this.type !== 'exfat', searchesFreeSpace: true, hashesOrphanDirectory: true };
+    this.size = heap.geometry.volumeSize;
     this.blockSize = heap.geometry.clusterSize;
     this.root = placeRoot(heap);
     this.virtuals = virtualFiles(heap.geometry, heap.volume.size);
@@ -67,6 +77,8 @@ export class FatFileSystem implements FileSystem {
       throw corrupt(`there is no directory entry ${address}, expected 2 to ${this.orphanAddress - 1}`);
     }
     const offset = offsetOf(geometry, address);
+    const standIn = this.standInAt(address, offset);
+    if (standIn !== undefined) return this.describe(standIn, true);
     const entry = dialect.entryAt(offset);
     if (entry === null) throw corrupt(`address ${address} at byte ${offset} holds no file's directory entry`);
     return this.describe(entry, this.isLive(entry));
@@ -111,7 +123,9 @@ export class FatFileSystem implements FileSystem {
   *scan({ first, last, allocated, unallocated }: MetadataScan): Generator<Metadata> {
     const { survey } = this;
     const lost = this.strays('lost');
-    const lists = allocated ? [[ROOT_ADDRESS], survey.live, lost.live, this.virtuals.map((file) => file.address)] : [];
+    const lists = allocated
+      ? [[ROOT_ADDRESS], survey.live, lost.live, [...this.lostChains.keys()], this.virtuals.map((file) => file.address)]
+      : [];
     if (unallocated) lists.push(survey.deleted, lost.deleted, this.strays('free').deleted);
     const addresses = Float64Array.from(([] as number[]).concat(...lists)).sort();
     yield* this.readable(addresses.filter((address) => address >= first && address <= last));
@@ -126,8 +140,14 @@ export class FatFileSystem implements FileSystem {
         damage: true,
       });
     }
+    const chains = [...this.lostChains.keys()];
+    if (chains.length > 0) {
+      const holders = chains.length === 1 ? 'an orphan holds' : `${chains.length} orphans hold`;
+      const where = `from byte ${offsetOf(this.heap.geometry, chains[0])} on`;
+      this.warn({ message: `clusters that are in use have no entry; ${holders} them, ${where}`, damage: true });
+    }
     yield* this.readable(
-      Float64Array.from(this.survey.live.filter((address) => !reached.has(address)).concat(lost)).sort(),
+      Float64Array.from(this.survey.live.filter((address) => !reached.has(address)).concat(lost, chains)).sort(),
     );
   }
 
@@ -149,8 +169,19 @@ export class FatFileSystem implements FileSystem {
     return this.found.deleted;
   }
 
+  private get lostChains(): Map<number, DirectoryEntry> {
+    this.found.chains ??= findLostChains(this.heap, this.survey, this.strays('lost'));
+    return this.found.chains;
+  }
+
+  private standInAt(address: number, offset: number): DirectoryEntry | undefined {
+    const { heapOffset, clusterSize } = this.heap.geometry;
+    const startsCluster = offset >= heapOffset && (offset - heapOffset) % clusterSize === 0;
+    return startsCluster ? this.lostChains.get(address) : undefined;
+  }
+
   private strays(where: 'free' | 'lost'): Strays {
-    this.found[where] ??= findStrays(this.heap, this.survey, where, this.onWarning);
+    this.found[where] ??= findStrays(this.heap, this.survey, where, this.warn);
     return this.found[where];
   }
 
@@ -242,12 +273,5 @@ export class FatFileSystem implements FileSystem {
   private damage({ address, ownName }: Pick<Metadata, 'address' | 'ownName'>, problem: string): void {
     const owner = address === ROOT_ADDRESS ? 'the root directory' : `entry ${address} (${ownName})`;
     this.warn({ message: `${owner}: ${problem}`, damage: true });
-  }
-
-  // Directories are listed more than once in the search for orphans.
-  private warn(warning: Warning): void {
-    if (this.warned.has(warning.message)) return;
-    this.warned.add(warning.message);
-    this.onWarning(warning);
   }
 }

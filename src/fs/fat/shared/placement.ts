@@ -22,7 +22,7 @@ export type Placed = Pick<DirectoryEntry, 'role' | 'firstCluster' | 'size' | 'co
 export class Placer {
   constructor(
     private readonly geometry: Geometry,
-    private readonly tables: Table[],
+    readonly tables: Table[],
   ) {}
 
   /** `allocation` is asked for only to bridge a chain that was wiped. */

@@ -1,0 +1,154 @@
+/** Looks for volumes where no table lists any, at the places where partitioning tools put them. */
+import { expected } from '../base/errors.js';
+import { openTimeZone } from '../base/time-zone.js';
+import { type Reader, slice } from '../image/reader.js';
+import { MAX_SEARCHED_PLACES, STRAY_SEARCH_BOUNDARIES } from '../limits/volume.js';
+import { nativeTrace, ntfsSizeAt, startsVolume } from '../volume/native-traces.js';
+import { driverFor } from './registry.js';
+import type { Place, Volume } from './volume.js';
+import { type Finding, recognise, rescue } from './volume-probe.js';
+
+const MIB = 1 << 20;
+const TRACK = 63 * 512;
+const CYLINDER = 255 * TRACK;
+/** NTFS's backup boot sector follows the size that it states. */
+const LARGEST_SECTOR = 4096;
+
+const isReadable = ({ volume }: Finding): boolean => volume.status === 'readable';
+
+function multipleAfter(offset: number, unit: number, base: number): number {
+  return base + (Math.floor((offset - base) / unit) + 1) * unit;
+}
+
+/** Where the partition after one that ends at `offset` would start. */
+function nearStarts(offset: number, sectorSize: number, diskStart: number): number[] {
+  const aligned = multipleAfter(offset, MIB, diskStart);
+  const boundaries = Array.from({ length: STRAY_SEARCH_BOUNDARIES }, (_, index) => aligned + index * MIB);
+  return [offset, offset + 63 * sectorSize, offset + 128 * sectorSize, ...boundaries].filter((at) => at > diskStart);
+}
+
+/** File systems in a table's unallocated space, such as those of deleted partitions. It costs a few reads. */
+export function straysIn(image: Reader, gap: Place, diskStart: number): Finding[] {
+  const strays: Finding[] = [];
+  const end = gap.offset + gap.size;
+  let candidates = nearStarts(gap.offset, gap.sectorSize, diskStart);
+  try {
+    for (let offset = candidates.shift(); offset !== undefined; offset = candidates.shift()) {
+      const bytes = slice(image, offset, end - offset);
+      if (!startsVolume(bytes)) continue;
+      const readable = recognise(image, { ...gap, offset, size: end - offset }).filter(isReadable);
+      if (readable.length === 0) continue;
+      strays.push(...readable);
+      candidates = nearStarts(offset + Math.max(nativeTrace(bytes)?.size ?? 0, 512), gap.sectorSize, diskStart);
+    }
+  } catch (error) {
+    // Nothing was promised in unallocated space, so a read error there ends only the search.
+    expected(error);
+  }
+  return strays;
+}
+
+/** Finds the partitions of a disk whose table is lost. It steps over each file system that it finds. */
+export class DiskSearch {
+  /** In order of offset. */
+  readonly findings: Finding[] = [];
+  /** Where the search gave up, if that was before the end. */
+  stoppedAt: number | undefined;
+  private placesLeft = MAX_SEARCHED_PLACES;
+  private readonly tried = new Set<number>();
+
+  /** `wasPartitioned` is false where nothing yet suggests a table. Then the search goes on only after a first find. */
+  constructor(
+    private readonly image: Reader,
+    wasPartitioned: boolean,
+  ) {
+    let from: number | undefined = 0;
+    try {
+      while (from !== undefined && from < image.size) {
+        const goesFar = (): boolean => wasPartitioned || this.findings.length > 0;
+        from = this.searchNear(from) ?? (goesFar() ? this.searchFar(from) : undefined);
+      }
+    } catch (error) {
+      expected(error);
+      this.stoppedAt = from;
+    }
+    this.findings.sort((a, b) => a.volume.offset - b.volume.offset);
+    for (const { volume } of this.findings) {
+      const next = this.findings.find((other) => other.volume.offset > volume.offset);
+      if (next !== undefined) volume.size = Math.min(volume.size, next.volume.offset - volume.offset);
+    }
+  }
+
+  /** Tries every format, and then backups, which cost more. Like the others, returns the end of what it finds. */
+  private searchNear(from: number): number | undefined {
+    const cylinder = multipleAfter(from - 1, CYLINDER, 0);
+    const others = [from + 512, from + 512 + TRACK, cylinder, cylinder + TRACK];
+    const starts = [...new Set([...nearStarts(from, 512, 0), ...(from > 0 ? others : [])])].sort((a, b) => a - b);
+    for (const start of starts.filter((at) => at < this.image.size)) {
+      const place = this.placeAt(start);
+      const bytes = slice(this.image, start);
+      const isCopy = nativeTrace(bytes) !== null && !startsVolume(bytes);
+      const found = isCopy ? [] : recognise(this.image, place);
+      const end = this.take(found.length > 0 ? found : rescue(this.image, place));
+      if (end !== undefined) return end;
+    }
+    return undefined;
+  }
+
+  /** Tries each MiB and each cylinder for a start, and for the backup boot sector of an NTFS volume that ends there. */
+  private searchFar(from: number): number | undefined {
+    const { image } = this;
+    for (let at = from; at < image.size; ) {
+      at = Math.min(
+        image.size,
+        multipleAfter(at, MIB, 0),
+        multipleAfter(at, CYLINDER, 0),
+        multipleAfter(at, CYLINDER, TRACK),
+      );
+      if (this.placesLeft-- <= 0) {
+        this.stoppedAt = at;
+        this.takeNtfsBefore(image.size, from);
+        return undefined;
+      }
+      const end =
+        this.takeNtfsBefore(at, from) ??
+        (startsVolume(slice(image, at)) ? this.take(recognise(image, this.placeAt(at))) : undefined);
+      if (end !== undefined) return end;
+    }
+    return undefined;
+  }
+
+  private takeNtfsBefore(end: number, from: number): number | undefined {
+    const start = end - 512 - (ntfsSizeAt(this.image, end - 512) ?? end);
+    if (start < from || start === 0) return undefined;
+    const place = { ...this.placeAt(start), size: end - start };
+    const found = recognise(this.image, place);
+    return this.take(found.length > 0 ? found : rescue(this.image, place));
+  }
+
+  private placeAt(offset: number): Place {
+    return { offset, size: this.image.size - offset, sectorSize: 512, partition: null };
+  }
+
+  /** A format that is not read does not say where it ends, so the search goes on inside it. */
+  private take(found: Finding[]): number | undefined {
+    if (found.length === 0 || this.tried.has(found[0].volume.offset)) return undefined;
+    const { offset } = found[0].volume;
+    this.tried.add(offset);
+    this.findings.push(...found);
+    const size = Math.max(0, ...found.filter(isReadable).map(({ volume }) => this.statedSize(volume)));
+    if (size === 0) return undefined;
+    for (const { volume } of found) volume.size = Math.min(volume.size, size + LARGEST_SECTOR);
+    return offset + Math.ceil(size / 512) * 512;
+  }
+
+  private statedSize({ offset, size, fileSystem }: Volume): number {
+    const context = { timeZone: openTimeZone(), codePage: undefined, warn: (): void => {} };
+    try {
+      return driverFor(fileSystem ?? '').open(slice(this.image, offset, size), context).size ?? 0;
+    } catch (error) {
+      expected(error);
+      return 0;
+    }
+  }
+}
