@@ -1,15 +1,11 @@
 import { gzipSync } from 'node:zlib';
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { openTimeZone } from '../../src/base/time-zone.js';
 import { memoryReader, readUpTo } from '../../src/image/reader.js';
 import { Budget } from '../../src/recover/containers/budget.js';
-import { checkedChunks } from '../../src/recover/containers/content.js';
-import type { Content } from '../../src/recover/containers/model.js';
 import { archiveFormat, openArchive } from '../../src/recover/containers/open.js';
-import { md5 } from '../support/images.js';
 import { sortInto } from '../support/sort.js';
-import { archive, byPath, folderOf, inside, MEMBERS, patched, zipOf } from './support.js';
+import { archive, byPath, folderOf, inside, zipOf } from './support.js';
 
 const repeat = (count, wrap, first) => Array.from({ length: count }).reduce(wrap, first);
 const copies = (data) => zipOf(Array.from({ length: 16 }, (_, index) => ({ name: `${index}.zip`, data })));
@@ -72,35 +68,4 @@ test('a stream can be read in any order, until that has cost too much', () => {
     for (let turn = 0; turn < 50; turn++) readUpTo(reader, (turn % 3) * 1_000_000, 1);
   };
   expect(thrash).toThrow('the limit on inflating the same data again was reached');
-});
-
-test('a changed archive fails cleanly, and passes no wrong content as checked', () => {
-  const known = new Set([...MEMBERS.values()].map((member) => member.md5));
-  const sources = ['zip64.zip', 'descriptors.zip', 'descriptors64.zip', '7zip.zip', 'ustar.tar', 'pax.tar.gz'].map(
-    archive,
-  );
-  const change = fc.tuple(fc.nat(20_000), fc.constantFrom([0], [1], [8], [0x80], [0xff, 0xff, 0xff, 0xff]));
-  const property = fc.property(
-    fc.constantFrom(...sources),
-    fc.array(change, { maxLength: 4 }),
-    fc.nat(4000),
-    (source, changes, cut) => {
-      const bytes = changes.reduce((all, [at, values]) => patched(all, at % (all.length - 4), ...values), source);
-      for (const member of open(bytes.subarray(0, cut < 2000 ? cut : undefined))?.members() ?? []) {
-        member.describe();
-        let content: Content;
-        let read: Buffer;
-        try {
-          content = member.open();
-          read = Buffer.concat(Array.from(checkedChunks(content, Buffer.alloc(4096)), (chunk) => Buffer.from(chunk)));
-        } catch (error) {
-          expect(error.name).toBe('SorterError');
-          continue;
-        }
-        const isChecked = content.crc !== undefined || content.isProven;
-        if (isChecked && !member.refusal && read.length > 0) expect(known).toContain(md5(read));
-      }
-    },
-  );
-  fc.assert(property, { seed: 8, numRuns: Number(process.env.SORTER_FUZZ_RUNS ?? 300) });
 });

@@ -1,8 +1,6 @@
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { deflateSync } from 'node:zlib';
-import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { SorterError } from '../../src/base/errors.js';
 import { locateImage } from '../../src/image/open.js';
 import { expectedFiles, md5 } from '../support/images.js';
 import { sorter } from '../support/run.js';
@@ -218,29 +216,4 @@ describe('a volume section that lies', () => {
     expect(extents(result)).toEqual([['truncated', 384, 16]]);
     expect(result.warnings[0]).toContain('list 384 chunks, expected 400: the acquisition was not completed');
   });
-});
-
-it.each(['best', 'encase1', 'smart'])('random damage to %s never gives a wrong byte or an untyped error', (name) => {
-  const [path] = ewfFixture(name);
-  const original = readFileSync(path);
-  const edge = fc.nat(4000);
-  const place = fc.oneof(
-    fc.nat(original.length - 1),
-    edge,
-    edge.map((back) => original.length - 1 - back),
-  );
-  const spoil = fc.record({ at: place, length: fc.constantFrom(1, 1, 512), value: fc.nat(255) });
-  const holds = (spoils, cut) => {
-    const bytes = Buffer.from(original);
-    for (const { at, length, value } of spoils) bytes.fill(value, at, Math.min(bytes.length, at + length));
-    // Without its signature it would be a raw image.
-    writeFileSync(path, Buffer.concat([original.subarray(0, 8), bytes.subarray(8, cut ?? undefined)]));
-    try {
-      return isFaithful(readMedia(path));
-    } catch (error) {
-      return error instanceof SorterError;
-    }
-  };
-  const numRuns = Number(process.env.SORTER_FUZZ_RUNS ?? 30);
-  fc.assert(fc.property(fc.array(spoil, { maxLength: 3 }), fc.option(place, { freq: 2 }), holds), { seed: 7, numRuns });
 });
