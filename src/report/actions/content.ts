@@ -2,10 +2,12 @@
 import { createHash } from 'node:crypto';
 import {
   constants,
+  copyFileSync,
   createReadStream,
   linkSync,
   lstatSync,
   lutimesSync,
+  readFileSync,
   readlinkSync,
   renameSync,
   rmSync,
@@ -13,7 +15,7 @@ import {
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
-import { copyFile, open } from 'node:fs/promises';
+import { open } from 'node:fs/promises';
 import { errnoOf } from '../../base/errors.js';
 import type { FileTimes } from '../../sort/record.js';
 
@@ -28,8 +30,8 @@ export interface Content {
 
 const CHUNK_BYTES = 1 << 20;
 const ZEROS = Buffer.alloc(CHUNK_BYTES);
-/** Anything larger is copied piece by piece, which keeps its holes and can be interrupted. */
-const COPIED_AT_ONCE = 16 << 20;
+/** Streams cost more than a small file does. A larger one is read in pieces, which keeps its holes and can be interrupted. */
+const READ_AT_ONCE = 4 << 20;
 
 /** Null for what no export can equal. */
 export function outlineOf(stats: Stats): string | null {
@@ -40,6 +42,7 @@ export async function fingerprintOf(path: string, outline: string, signal: Abort
   if (outline === 'link') return `link ${readlinkSync(path, 'latin1')}`;
   if (outline === '0') return 'empty';
   const hash = createHash('sha256');
+  if (Number(outline) <= READ_AT_ONCE) return hash.update(readFileSync(path)).digest('base64');
   for await (const chunk of createReadStream(path, { highWaterMark: CHUNK_BYTES, signal })) hash.update(chunk);
   return hash.digest('base64');
 }
@@ -109,7 +112,7 @@ export class CopiedContent implements Content {
 
   private async copy(from: string, to: string): Promise<void> {
     const size = Number(this.outline);
-    if (size <= COPIED_AT_ONCE) return copyFile(from, to, constants.COPYFILE_FICLONE);
+    if (size <= READ_AT_ONCE) return copyFileSync(from, to, constants.COPYFILE_FICLONE);
     const file = await open(to, 'w');
     try {
       let position = 0;

@@ -1,5 +1,6 @@
 /** Carries out what the rules decided, between the pipeline and the reports. Loaded only for a run with rules or sets. */
 import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { SorterError } from '../../base/errors.js';
 import { jsonLine } from '../../base/escape.js';
 import { realPath } from '../../base/paths.js';
@@ -17,6 +18,8 @@ import type { ActionHost } from './host.js';
 import { Programs } from './program.js';
 import { failureText, isFailure, Runner, type RunOrder } from './runner.js';
 import { StepPlanner } from './steps.js';
+
+const PAUSE_EVERY_MS = 20;
 
 interface Waiting {
   results: readonly Result[];
@@ -37,6 +40,7 @@ export class RuleActions {
   private exporter: Exporter | undefined;
   private waitingRecords = 0;
   private turn = 0;
+  private pausedAt = 0;
   /** The earliest record that ends the run. No program starts for a later one. */
   private stop: { turn: number; result: Result; error: unknown } | undefined;
   private isEnded = false;
@@ -146,11 +150,20 @@ export class RuleActions {
     }
   }
 
+  /** Small files are exported without a pause, in which neither Ctrl-C nor the end of a program would be heard. */
+  private async listenForAbort(): Promise<void> {
+    if (performance.now() - this.pausedAt > PAUSE_EVERY_MS) {
+      await setImmediate();
+      this.pausedAt = performance.now();
+    }
+    this.host.signal?.throwIfAborted();
+  }
+
   /** Gives the programs that are then to be run. */
   private async exportAll(result: Result): Promise<RunOrder[]> {
     const { record, spooled, outcome } = result;
     if (this.exporter === undefined || outcome === undefined) throw new Error('the actions were not begun');
-    this.host.signal?.throwIfAborted();
+    await this.listenForAbort();
     const steps = this.planner.stepsFor(record, outcome);
     const users = steps.filter((step) => step.type === 'export' || step.action.stdin).length;
     const isSpare = users === 1 && record.savedAs === undefined && !this.sharedSpools.has(spooled ?? '');

@@ -46,7 +46,7 @@ function factLines({
   const texts = [
     ...found.map((text) => `Content holds: ${text}`),
     ...fields('', groups),
-    dateTaken && `Taken: ${dateTaken}${dateTakenSource ? `, from its ${dateTakenSource}` : ''}`,
+    dateTaken && `Taken: ${dateTaken}${dateTakenSource ? ` (${dateTakenSource})` : ''}`,
     gps && `GPS: ${gps.latitude}, ${gps.longitude}`,
     ...fields('', exif),
     ...fields('', audio),
