@@ -3,13 +3,13 @@ import type { FileSystem, Metadata, Stream } from './model.js';
 import { metadataAt } from './walk.js';
 
 /** An address as fls prints it: `29`, or on NTFS `29-128` and `29-128-3`. */
-export interface StreamAddress {
+interface StreamAddress {
   metadata: number;
   type?: number;
   id?: number;
 }
 
-export function parseAddress(text: string): StreamAddress | null {
+function parseAddress(text: string): StreamAddress | null {
   const match = /^(\d{1,15})(?:-(\d{1,10})(?:-(\d{1,10}))?)?$/.exec(text);
   if (match === null) return null;
   const [metadata, type, id] = match.slice(1).map((part) => (part === undefined ? undefined : Number(part)));

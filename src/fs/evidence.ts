@@ -11,9 +11,8 @@ import { FolderFileSystem } from './folder/folder.js';
 import { type EvidenceLocation, FOLDER_TYPE } from './location.js';
 import type { FileSystem } from './model.js';
 import { RAW_TYPE, rawFileSystem, rawVolume } from './raw-space.js';
+import { LARGEST_SECTOR } from './volume.js';
 import { Survey } from './volume-survey.js';
-
-const LARGEST_SECTOR = 4096;
 
 export interface MountOptions {
   /** The zone in which FAT times were stored. The default is UTC. */

@@ -5,14 +5,12 @@ import { type Reader, slice } from '../image/reader.js';
 import { MAX_SEARCHED_PLACES, STRAY_SEARCH_BOUNDARIES } from '../limits/volume.js';
 import { nativeTrace, ntfsSizeAt, startsVolume } from '../volume/native-traces.js';
 import { driverFor } from './registry.js';
-import type { Place, Volume } from './volume.js';
+import { LARGEST_SECTOR, type Place, type Volume } from './volume.js';
 import { type Finding, recognise, rescue } from './volume-probe.js';
 
 const MIB = 1 << 20;
 const TRACK = 63 * 512;
 const CYLINDER = 255 * TRACK;
-/** NTFS's backup boot sector follows the size that it states. */
-const LARGEST_SECTOR = 4096;
 
 const isReadable = ({ volume }: Finding): boolean => volume.status === 'readable';
 
@@ -138,6 +136,7 @@ export class DiskSearch {
     this.findings.push(...found);
     const size = Math.max(0, ...found.filter(isReadable).map(({ volume }) => this.statedSize(volume)));
     if (size === 0) return undefined;
+    // NTFS's backup boot sector follows the size that it states.
     for (const { volume } of found) volume.size = Math.min(volume.size, size + LARGEST_SECTOR);
     return offset + Math.ceil(size / 512) * 512;
   }

@@ -16,6 +16,8 @@ export interface Volume {
   note: string | null;
 }
 
+export const LARGEST_SECTOR = 4096;
+
 export type Place = Pick<Volume, 'offset' | 'size' | 'sectorSize' | 'partition'>;
 
 /** "sector 2048", in the units that mmls prints for the disk. */

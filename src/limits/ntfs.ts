@@ -63,3 +63,9 @@ export const MAX_INDEX_BITMAP_SIZE = 1024 * 1024;
  * @past the MFT's own records stand in for the boot sector
  */
 export const BACKUP_SEARCH_BYTES = 1024 * 1024;
+
+/**
+ * With no boot sector or backup, this much is searched for the MFT at a third and at half of the volume.
+ * @past unless the MFT is in another usual place, the volume is not read
+ */
+export const MFT_SEARCH_BYTES = 128 * 1024;

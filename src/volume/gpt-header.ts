@@ -1,5 +1,6 @@
 import { crc32 } from 'node:zlib';
 import { expected } from '../base/errors.js';
+import { u64 } from '../image/numbers.js';
 import { type Reader, readUpTo } from '../image/reader.js';
 import { MAX_GPT_ARRAY_BYTES } from '../limits/volume.js';
 import { peek } from './fields.js';
@@ -20,10 +21,6 @@ export interface GptCopy {
 const SIGNATURE = 'EFI PART';
 const MIN_HEADER_SIZE = 92;
 const MIN_ENTRY_SIZE = 128;
-
-export function readLba(bytes: Buffer, offset: number): number {
-  return bytes.readUInt32LE(offset) + bytes.readUInt32LE(offset + 4) * 2 ** 32;
-}
 
 function crcFault(what: string, stored: number, bytes: Buffer): string | null {
   const hex = (value: number): string => `0x${value.toString(16).padStart(8, '0')}`;
@@ -52,12 +49,12 @@ export function readGptCopy(disk: Reader, lba: number, sectorSize: number): GptC
   const sector = peek(disk, lba * sectorSize, sectorSize);
   if (sector.toString('latin1', 0, 8) !== SIGNATURE) return null;
   const fault = headerFault(sector);
-  if (readLba(sector, 24) !== lba && (fault === null || lba !== 1)) return null;
+  if (u64(sector, 24) !== lba && (fault === null || lba !== 1)) return null;
 
-  const entryLba = readLba(sector, 72);
+  const entryLba = u64(sector, 72);
   const count = sector.readUInt32LE(80);
   const entrySize = sector.readUInt32LE(84);
-  const copy = { sectorSize, myLba: lba, alternateLba: readLba(sector, 32), entryLba, entrySize };
+  const copy = { sectorSize, myLba: lba, alternateLba: u64(sector, 32), entryLba, entrySize };
   const misshapen = shapeFault(count, entrySize);
   if (misshapen !== null) return { ...copy, entries: null, fault: fault ?? misshapen };
 

@@ -1,6 +1,7 @@
+import { u64 } from '../image/numbers.js';
 import type { Reader } from '../image/reader.js';
 import { MAX_PARTITIONS } from '../limits/volume.js';
-import { type GptCopy, readGptCopy, readLba } from './gpt-header.js';
+import { type GptCopy, readGptCopy } from './gpt-header.js';
 import { gptType } from './gpt-types.js';
 import { type PartitionTable, slotNumber } from './model.js';
 
@@ -43,8 +44,8 @@ export function gptTable(copy: GptCopy, hasProtectiveMbr: boolean): PartitionTab
   let used = 0;
   for (let index = 0; (index + 1) * entrySize <= entries.length; index++) {
     const entry = entries.subarray(index * entrySize, (index + 1) * entrySize);
-    const start = readLba(entry, 32);
-    const end = readLba(entry, 40);
+    const start = u64(entry, 32);
+    const end = u64(entry, 40);
     if (start === 0 && end === 0) continue;
     if (++used > MAX_PARTITIONS) {
       table.warnings.push({ message: `only the first ${MAX_PARTITIONS} partitions of the GPT are read`, damage: true });

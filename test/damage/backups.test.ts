@@ -1,9 +1,10 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { memoryReader } from '../../src/image/reader.js';
 import { openExt } from '../ext/support.js';
 import { fillWithNoise, mapOf } from '../fat/support.js';
 import { openVolume, patchable } from '../ntfs/volume.js';
-import { expectedFiles, fixtureBytes, md5 } from '../support/images.js';
+import { expectedFiles, fixtureBytes, hasPublicImages, md5, publicImage } from '../support/images.js';
 import { sorter } from '../support/run.js';
 import { choose, diskOf, EXT, FAT } from '../volume/disks.js';
 import { imageOf, sortDamaged } from './support.js';
@@ -65,6 +66,16 @@ describe('NTFS', () => {
     const volume = openVolume(bytes);
     expectWhole('ntfs-files', volume);
     expect(volume.damage).toEqual([expect.stringMatching(/leads to no MFT within the volume; its backup/)]);
+  });
+
+  it.skipIf(!hasPublicImages()).each([
+    ['7-undel-ntfs', '7-ntfs-undel.dd'],
+    ['8-jpeg-search', '8-jpeg-search.dd'],
+  ])('%s, which Windows made and which has no backup, lists as before', (archive, member) => {
+    const bytes = readFileSync(publicImage(archive, member));
+    const listing = ({ files }) => files.map(({ path, deleted, layout }) => ({ path, deleted, layout }));
+    const before = listing(openVolume(bytes));
+    expect(listing(openVolume(bytes.fill(0, 0, 512)))).toEqual(before);
   });
 
   it('is found with -o where there is no table, and more follows it', () => {

@@ -1,7 +1,8 @@
 import { expected } from '../../base/errors.js';
 import type { Warn } from '../../base/warning.js';
+import { u32 } from '../../image/numbers.js';
 import type { Reader } from '../../image/reader.js';
-import { blocksOf, SECTOR, uint32 } from '../fat/shared/blocks.js';
+import { blocksOf, SECTOR } from '../fat/shared/blocks.js';
 import { ClusterSet, PAGE_BYTES } from '../fat/shared/cluster-set.js';
 import { ENTRY_SIZE, FIRST_CLUSTER, type Geometry } from '../fat/shared/geometry.js';
 import { placeRoot, spansOf } from '../fat/shared/heap.js';
@@ -41,7 +42,7 @@ export function openBitmap(volume: Reader, geometry: Geometry, placer: Placer, w
 function findBitmap(volume: Reader, geometry: Geometry, placer: Placer): number | null {
   for (const { bytes } of blocksOf(volume, placeRoot({ geometry, placer }).spans, 8 * SECTOR, () => {})) {
     for (let at = 0; at < bytes.length; at += ENTRY_SIZE) {
-      if (bytes[at] === BITMAP && (bytes[at + 1] & 1) === geometry.activeFat) return uint32(bytes, at + 20);
+      if (bytes[at] === BITMAP && (bytes[at + 1] & 1) === geometry.activeFat) return u32(bytes, at + 20);
     }
   }
   return null;

@@ -1,6 +1,7 @@
+import { u16, u32 } from '../../image/numbers.js';
 import type { Reader } from '../../image/reader.js';
 import { findBootSector } from '../fat/boot-sector.js';
-import { bytesOrNone, SECTOR, uint16, uint32 } from '../fat/shared/blocks.js';
+import { bytesOrNone, SECTOR } from '../fat/shared/blocks.js';
 import { SECTOR_SIZES, wasRepurposed } from '../fat/shared/boot-backup.js';
 import { FIRST_CLUSTER, type Geometry } from '../fat/shared/geometry.js';
 
@@ -49,16 +50,16 @@ function checksumFits(region: Buffer, sectorSize: number): boolean {
     // VolumeFlags and PercentInUse change while the volume is mounted.
     if (at !== 106 && at !== 107 && at !== 112) sum = (((sum << 31) | (sum >>> 1)) + region[at]) >>> 0;
   }
-  return sum === uint32(region, end);
+  return sum === u32(region, end);
 }
 
 function parseGeometry(sector: Buffer): Geometry | null {
-  const volumeLength = uint32(sector, 72) + uint32(sector, 76) * 2 ** 32;
-  const fatOffset = uint32(sector, 80);
-  const fatLength = uint32(sector, 84);
-  const clusterHeapOffset = uint32(sector, 88);
-  const clusterCount = uint32(sector, 92);
-  const volumeFlags = uint16(sector, 106);
+  const volumeLength = u32(sector, 72) + u32(sector, 76) * 2 ** 32;
+  const fatOffset = u32(sector, 80);
+  const fatLength = u32(sector, 84);
+  const clusterHeapOffset = u32(sector, 88);
+  const clusterCount = u32(sector, 92);
+  const volumeFlags = u16(sector, 106);
   const bytesPerSectorShift = sector[108];
   const sectorsPerClusterShift = sector[109];
   const numberOfFats = sector[110];
@@ -83,6 +84,6 @@ function parseGeometry(sector: Buffer): Geometry | null {
     entriesOffset: clusterHeapOffset * sectorSize,
     heapOffset: clusterHeapOffset * sectorSize,
     clusterEnd: FIRST_CLUSTER + clusters,
-    rootCluster: uint32(sector, 96),
+    rootCluster: u32(sector, 96),
   };
 }

@@ -6,9 +6,10 @@
  *     Stream  0 type | 1 flags | 3 NameLength | 4 NameHash | 8 ValidDataLength | 20 FirstCluster | 24 DataLength
  *     Name    0 type | 2 FileName
  */
+
 import type { TimeZone } from '../../base/time-zone.js';
 import { NO_TIMES, type Times } from '../../base/timestamp.js';
-import { uint16, uint32 } from '../fat/shared/blocks.js';
+import { u16, u32 } from '../../image/numbers.js';
 import { DIRECTORY, type DirectoryEntry, undisguised } from '../fat/shared/dialect.js';
 import { decodeStamp, isPlausibleStamp } from '../fat/shared/dos-time.js';
 import { ENTRY_SIZE, type Geometry, heapSize, isCluster } from '../fat/shared/geometry.js';
@@ -26,7 +27,7 @@ const NO_FAT_CHAIN = 0x02;
 const UNITS_IN_PART = 15;
 
 export function uint64(bytes: Buffer, at: number): number {
-  return Math.min(Number.MAX_SAFE_INTEGER, uint32(bytes, at) + uint32(bytes, at + 4) * 2 ** 32);
+  return Math.min(Number.MAX_SAFE_INTEGER, u32(bytes, at) + u32(bytes, at + 4) * 2 ** 32);
 }
 
 /** In bytes, as its File entry states. */
@@ -57,7 +58,7 @@ function checksumOf(bytes: Buffer, at: number, length: number, typeBits: number)
 export function isVerified(bytes: Buffer, at: number): boolean {
   const length = statedLength(bytes, at);
   if (length < 3 * ENTRY_SIZE || presentLength(bytes, at) < length) return false;
-  const stored = uint16(bytes, at + 2);
+  const stored = u16(bytes, at + 2);
   return checksumOf(bytes, at, length, IN_USE) === stored || checksumOf(bytes, at, length, 0) === stored;
 }
 
@@ -67,17 +68,17 @@ export function hasStream(bytes: Buffer, at: number): boolean {
 
 export function isPlausibleFileEntry(bytes: Buffer, at: number): boolean {
   if (bytes[at + 1] < 2 || bytes[at + 20] > 199 || bytes[at + 21] > 199) return false;
-  return [8, 12, 16].every((field) => isPlausibleStamp(uint32(bytes, at + field)));
+  return [8, 12, 16].every((field) => isPlausibleStamp(u32(bytes, at + field)));
 }
 
 /** Whether the fields of as much of the set as is there make sense. A checksum of 16 bits alone fits by chance. */
 export function isPlausibleSet(geometry: Geometry, bytes: Buffer, at: number): boolean {
   if (!isPlausibleFileEntry(bytes, at)) return false;
-  if (!hasStream(bytes, at)) return uint32(bytes, at + 12) !== 0;
+  if (!hasStream(bytes, at)) return u32(bytes, at + 12) !== 0;
   const stream = at + ENTRY_SIZE;
   const size = uint64(bytes, stream + 24);
   const nameFits = bytes[stream + 3] > 0 && bytes[stream + 3] <= (bytes[at + 1] - 1) * UNITS_IN_PART;
-  return nameFits && size <= heapSize(geometry) && (size === 0 || isCluster(geometry, uint32(bytes, stream + 20)));
+  return nameFits && size <= heapSize(geometry) && (size === 0 || isCluster(geometry, u32(bytes, stream + 20)));
 }
 
 /** Empty unless all of it is there. */
@@ -101,16 +102,16 @@ function timesOf(bytes: Buffer, at: number, fallback: TimeZone): Times {
   const zoneAt = (field: number): Pick<TimeZone, 'toUtc'> =>
     bytes[at + field] & 0x80 ? FIXED_ZONES[bytes[at + field] & 0x7f] : fallback;
   return {
-    modified: decodeStamp(uint32(bytes, at + 12), bytes[at + 21], zoneAt(23)),
-    accessed: decodeStamp(uint32(bytes, at + 16), null, zoneAt(24)),
+    modified: decodeStamp(u32(bytes, at + 12), bytes[at + 21], zoneAt(23)),
+    accessed: decodeStamp(u32(bytes, at + 16), null, zoneAt(24)),
     changed: null,
-    created: decodeStamp(uint32(bytes, at + 8), bytes[at + 20], zoneAt(22)),
+    created: decodeStamp(u32(bytes, at + 8), bytes[at + 20], zoneAt(22)),
   };
 }
 
 /** Parses as much of the set at `at` as is there. */
 export function parseSet(bytes: Buffer, at: number, address: number, zone: TimeZone, brief: boolean): DirectoryEntry {
-  const attributes = uint16(bytes, at + 4);
+  const attributes = u16(bytes, at + 4);
   const role = attributes & DIRECTORY ? 'directory' : 'file';
   const isBare = brief && role === 'file';
   const entry: DirectoryEntry = {
@@ -131,7 +132,7 @@ export function parseSet(bytes: Buffer, at: number, address: number, zone: TimeZ
   };
   if (!hasStream(bytes, at)) return entry;
   const stream = at + ENTRY_SIZE;
-  entry.firstCluster = uint32(bytes, stream + 20);
+  entry.firstCluster = u32(bytes, stream + 20);
   entry.size = uint64(bytes, stream + 24);
   entry.validSize = uint64(bytes, stream + 8);
   entry.contiguous = (bytes[stream + 1] & NO_FAT_CHAIN) !== 0;

@@ -1,6 +1,7 @@
 /** The entries of the root directory that describe the volume. They are listed as files. */
+
 import { NO_TIMES } from '../../base/timestamp.js';
-import { uint32 } from '../fat/shared/blocks.js';
+import { u32 } from '../../image/numbers.js';
 import { type DirectoryEntry, EMPTY_LABEL, HIDDEN, READ_ONLY } from '../fat/shared/dialect.js';
 import { uint64 } from './entry-set.js';
 
@@ -46,7 +47,7 @@ export function parseSystemEntry(bytes: Buffer, at: number, address: number): Di
     ownName: name,
     attributes: READ_ONLY | HIDDEN,
     times: NO_TIMES,
-    firstCluster: hasContent ? uint32(bytes, at + 20) : 0,
+    firstCluster: hasContent ? u32(bytes, at + 20) : 0,
     size,
     validSize: size,
     contiguous: false,

@@ -4,14 +4,13 @@ import { checksumFault, crc32cOfView, crc32cWord, viewOf } from './crc.js';
 import type { Superblock } from './superblock.js';
 
 export const ENCRYPT_FLAG = 0x800;
-export const INDEX_FLAG = 0x1000;
 const HUGE_FILE_FLAG = 0x4_0000;
 export const EXTENTS_FLAG = 0x8_0000;
 export const ATTRIBUTE_INODE_FLAG = 0x20_0000;
 export const INLINE_DATA_FLAG = 0x1000_0000;
 
 /** The fields that every inode has. `i_extra_isize` says how many more bytes of fields follow. */
-export const BASE_SIZE = 128;
+const BASE_SIZE = 128;
 export const I_BLOCK_SIZE = 60;
 
 const KINDS: Record<number, FileKind> = {

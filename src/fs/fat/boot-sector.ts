@@ -1,5 +1,6 @@
+import { u16, u32 } from '../../image/numbers.js';
 import type { Reader } from '../../image/reader.js';
-import { bytesOrNone, SECTOR, uint16, uint32 } from './shared/blocks.js';
+import { bytesOrNone, SECTOR } from './shared/blocks.js';
 import { hasBootSignature, SECTOR_SIZES, wasRepurposed } from './shared/boot-backup.js';
 import { ENTRY_SIZE, FIRST_CLUSTER, type Geometry, isCluster } from './shared/geometry.js';
 import { VALUE_BITS } from './shared/table.js';
@@ -54,7 +55,7 @@ function isMediaByte(byte: number): boolean {
 function hasFatHead(volume: Reader, { fatOffset, fatSize, fatCount }: Geometry): boolean {
   return [0, 1].slice(0, fatCount).some((copy) => {
     const head = bytesOrNone(volume, fatOffset + copy * fatSize, 3);
-    return head.length === 3 && isMediaByte(head[0]) && uint16(head, 1) === 0xffff;
+    return head.length === 3 && isMediaByte(head[0]) && u16(head, 1) === 0xffff;
   });
 }
 
@@ -65,14 +66,14 @@ function isFat12(clusters: number, fatSize: number): boolean {
 }
 
 function parseGeometry(sector: Buffer): Geometry | null {
-  const bytsPerSec = uint16(sector, 11);
+  const bytsPerSec = u16(sector, 11);
   const secPerClus = sector[13];
-  const rsvdSecCnt = uint16(sector, 14);
+  const rsvdSecCnt = u16(sector, 14);
   const numFATs = sector[16];
-  const rootEntCnt = uint16(sector, 17);
-  const totSec = uint16(sector, 19) || uint32(sector, 32);
-  const fatSz16 = uint16(sector, 22);
-  const fatSz = fatSz16 || uint32(sector, 36);
+  const rootEntCnt = u16(sector, 17);
+  const totSec = u16(sector, 19) || u32(sector, 32);
+  const fatSz16 = u16(sector, 22);
+  const fatSz = fatSz16 || u32(sector, 36);
   if (!SECTOR_SIZES.includes(bytsPerSec) || secPerClus === 0 || (secPerClus & (secPerClus - 1)) !== 0) return null;
   if (rsvdSecCnt === 0 || numFATs === 0 || numFATs > 8 || fatSz === 0) return null;
   if ((fatSz16 === 0) !== (rootEntCnt === 0)) return null;
@@ -84,7 +85,7 @@ function parseGeometry(sector: Buffer): Geometry | null {
   // The count of clusters decides the type, except that formatters also make FAT32 with fewer than it should have.
   const type = fatSz16 === 0 ? 'fat32' : isFat12(clusters, fatSz * bytsPerSec) ? 'fat12' : 'fat16';
   const valuesInFat = Math.floor((fatSz * bytsPerSec * 8) / VALUE_BITS[type]);
-  const extFlags = type === 'fat32' ? uint16(sector, 40) : 0;
+  const extFlags = type === 'fat32' ? u16(sector, 40) : 0;
   return {
     type,
     sectorSize: bytsPerSec,
@@ -97,6 +98,6 @@ function parseGeometry(sector: Buffer): Geometry | null {
     entriesOffset: rootSector * bytsPerSec,
     heapOffset: heapSector * bytsPerSec,
     clusterEnd: Math.min(FIRST_CLUSTER + Math.min(clusters, MAX_CLUSTERS[type]), valuesInFat),
-    rootCluster: type === 'fat32' ? uint32(sector, 44) & 0x0fff_ffff : 0,
+    rootCluster: type === 'fat32' ? u32(sector, 44) & 0x0fff_ffff : 0,
   };
 }

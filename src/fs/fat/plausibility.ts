@@ -1,6 +1,7 @@
 /** FAT entries have no signature or checksum, so they are told from other bytes by how many of their fields make sense. */
+import { u16, u32 } from '../../image/numbers.js';
 import { isLongNamePart } from './long-name.js';
-import { SECTOR, uint16, uint32 } from './shared/blocks.js';
+import { SECTOR } from './shared/blocks.js';
 import { DIRECTORY, VOLUME_LABEL } from './shared/dialect.js';
 import { isPlausibleStamp } from './shared/dos-time.js';
 import { ENTRY_SIZE, type Geometry, heapSize } from './shared/geometry.js';
@@ -14,16 +15,16 @@ const GARBAGE = 3;
 function fieldFaults(geometry: Geometry, bytes: Buffer, at: number): number {
   const attributes = bytes[at + 11];
   const cluster = firstClusterOf(geometry, bytes, at);
-  const size = uint32(bytes, at + 28);
+  const size = u32(bytes, at + 28);
   let faults = 0;
   if (attributes >= 0x40 || (attributes & DIRECTORY && attributes & VOLUME_LABEL)) faults++;
-  if (!isPlausibleStamp(uint32(bytes, at + 22))) faults++;
+  if (!isPlausibleStamp(u32(bytes, at + 22))) faults++;
   // These bytes were reserved before Windows 95, and other systems put their own things there. They count once.
   const hasPlausibleExtras =
     ((bytes[at + 12] & 0xe7) === 0 || isEncrypted(bytes, at)) &&
     bytes[at + 13] < 200 &&
-    isPlausibleStamp(uint32(bytes, at + 14)) &&
-    isPlausibleStamp(uint16(bytes, at + 18) * 0x10000);
+    isPlausibleStamp(u32(bytes, at + 14)) &&
+    isPlausibleStamp(u16(bytes, at + 18) * 0x10000);
   if (!hasPlausibleExtras) faults++;
   if (cluster >= geometry.clusterEnd || (geometry.type === 'fat32' && bytes[at + 21] > 0x0f)) faults++;
   else if (cluster < 2 && size > 0 && !mayHaveLostHighWord(geometry, bytes[at] !== DELETED_MARK, cluster)) faults++;
@@ -34,7 +35,7 @@ function fieldFaults(geometry: Geometry, bytes: Buffer, at: number): number {
 function allFaults(geometry: Geometry, bytes: Buffer, at: number): number {
   const hasName = isValidShortName(bytes, at) || dotsIn(bytes, at) > 0;
   // Any short text that is followed by zeros has no fault in its fields.
-  const isBlank = uint32(bytes, at + 22) === 0 && uint16(bytes, at + 26) === 0;
+  const isBlank = u32(bytes, at + 22) === 0 && u16(bytes, at + 26) === 0;
   return fieldFaults(geometry, bytes, at) + (hasName ? 0 : 1) + (isBlank ? 1 : 0);
 }
 

@@ -2,9 +2,10 @@
  *     0 Name: 11 | 11 Attr | 12 NTRes | 13 CrtTimeTenth | 14 CrtTime, CrtDate | 18 LstAccDate | 20 FstClusHI
  *     22 WrtTime, WrtDate | 26 FstClusLO | 28 FileSize
  */
+
 import { NO_TIMES, type Times } from '../../base/timestamp.js';
+import { u16, u32 } from '../../image/numbers.js';
 import type { FileSystemContext } from '../model.js';
-import { uint16, uint32 } from './shared/blocks.js';
 import { DIRECTORY, type DirectoryEntry, undisguised, VOLUME_LABEL } from './shared/dialect.js';
 import { decodeStamp } from './shared/dos-time.js';
 import { addressAt, clusterAt, type Geometry } from './shared/geometry.js';
@@ -18,8 +19,8 @@ export const LOW_CLUSTERS = 0x10000;
 
 /** Before FAT32, the high word held other things, such as OS/2's extended attributes. */
 export function firstClusterOf(geometry: Geometry, bytes: Buffer, at: number): number {
-  const high = geometry.type === 'fat32' ? uint16(bytes, at + 20) & 0x0fff : 0;
-  return high * LOW_CLUSTERS + uint16(bytes, at + 26);
+  const high = geometry.type === 'fat32' ? u16(bytes, at + 20) & 0x0fff : 0;
+  return high * LOW_CLUSTERS + u16(bytes, at + 26);
 }
 
 /** Windows clears the high word when it deletes a file. */
@@ -57,10 +58,10 @@ export function roleOf(geometry: Geometry, bytes: Buffer, at: number, offset: nu
 
 function timesOf(bytes: Buffer, at: number, { timeZone }: FileSystemContext): Times {
   return {
-    modified: decodeStamp(uint32(bytes, at + 22), null, timeZone),
-    accessed: decodeStamp(uint16(bytes, at + 18) * 0x10000, null, timeZone),
+    modified: decodeStamp(u32(bytes, at + 22), null, timeZone),
+    accessed: decodeStamp(u16(bytes, at + 18) * 0x10000, null, timeZone),
     changed: null,
-    created: decodeStamp(uint32(bytes, at + 14), bytes[at + 13], timeZone),
+    created: decodeStamp(u32(bytes, at + 14), bytes[at + 13], timeZone),
   };
 }
 
@@ -77,7 +78,7 @@ export function parseShortEntry(
   const inUse = bytes[at] !== DELETED_MARK;
   const firstCluster = firstClusterOf(geometry, bytes, at);
   const isBare = brief && role === 'file';
-  const size = role === 'file' || role === 'label' ? uint32(bytes, at + 28) : null;
+  const size = role === 'file' || role === 'label' ? u32(bytes, at + 28) : null;
   let name = '';
   if (role === 'self' || role === 'parent') name = role === 'self' ? '.' : '..';
   else if (role === 'label') name = labelName(bytes, at, context.codePage);

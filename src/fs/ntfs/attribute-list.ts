@@ -3,11 +3,13 @@
  *
  *   0 type   4 entry length   6 name length   7 name offset   8 first VCN   16 record reference   24 id
  */
+
 import { expected } from '../../base/errors.js';
+import { u16, u32, u48, u64 } from '../../image/numbers.js';
 import { MAX_ATTRIBUTE_LIST_SIZE } from '../../limits/ntfs.js';
 import { ATTRIBUTE_LIST, type Attribute } from './attribute.js';
 import { type Disk, readValue } from './content.js';
-import { u16, u32, u48, u64, utf16 } from './fields.js';
+import { utf16 } from './fields.js';
 
 export interface ListEntry {
   type: number;

@@ -5,7 +5,8 @@
  *   resident:      16 value length   20 value offset
  *   non-resident:  16 first VCN   24 last VCN   32 run list offset   34 compression unit   48 size   56 initialised size
  */
-import { u16, u32, u64, utf16 } from './fields.js';
+import { u16, u32, u64 } from '../../image/numbers.js';
+import { utf16 } from './fields.js';
 import type { MftRecord } from './record.js';
 
 export const STANDARD_INFORMATION = 16;

@@ -1,8 +1,8 @@
 import { corrupt } from '../../base/errors.js';
+import { u16, u32, u64 } from '../../image/numbers.js';
 import { type Reader, readExact } from '../../image/reader.js';
 import { MAX_CLUSTER_SIZE, MAX_RECORD_SIZE } from '../../limits/ntfs.js';
 import { isPowerOfTwo } from '../../volume/fields.js';
-import { u16, u32, u64 } from './fields.js';
 
 export interface Geometry {
   volumeSize: number;

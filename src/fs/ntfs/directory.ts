@@ -1,13 +1,14 @@
 /** A directory's names: from its index, in disk order, and then from the records that name it as their parent. */
+
 import { expected } from '../../base/errors.js';
 import type { Warn } from '../../base/warning.js';
+import { u16, u32, u48 } from '../../image/numbers.js';
 import { MAX_DIRECTORY_NAMES, MAX_INDEX_BITMAP_SIZE, MAX_RECORD_SIZE } from '../../limits/ntfs.js';
 import { isPowerOfTwo } from '../../volume/fields.js';
 import type { Name } from '../model.js';
 import { type Attribute, BITMAP, findAttribute, INDEX_ALLOCATION, INDEX_ROOT } from './attribute.js';
 import { BlockTable } from './block-table.js';
 import { contentRuns, readValue, residentValue } from './content.js';
-import { u16, u32, u48 } from './fields.js';
 import type { NtfsFile } from './file.js';
 import { isDosAlias, listedNames, nameText } from './file-name.js';
 import { applyFixUps } from './fix-up.js';

@@ -1,31 +1,10 @@
 /** NTFS's field types. Callers check the bounds, once for a whole structure. */
+
 import type { Times, Timestamp } from '../../base/timestamp.js';
+import { u32 } from '../../image/numbers.js';
 
 const TICKS_PER_SECOND = 10_000_000;
 const SECONDS_FROM_1601_TO_1970 = 11_644_473_600;
-
-export function u16(bytes: Uint8Array, at: number): number {
-  return bytes[at] | (bytes[at + 1] << 8);
-}
-
-export function u32(bytes: Uint8Array, at: number): number {
-  return (bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)) >>> 0;
-}
-
-/** The record number in a file reference. Its sequence number is the 16 bits after it. */
-export function u48(bytes: Uint8Array, at: number): number {
-  return joined(u32(bytes, at), u16(bytes, at + 4));
-}
-
-/** Exact up to 2^53, which no honest size or offset reaches. */
-export function u64(bytes: Uint8Array, at: number): number {
-  return joined(u32(bytes, at), u32(bytes, at + 4));
-}
-
-// Without the multiplication a small value stays an integer, which objects hold without allocating.
-function joined(low: number, high: number): number {
-  return high === 0 ? low : low + high * 2 ** 32;
-}
 
 /** Keeps unpaired surrogates. */
 export function utf16(bytes: Buffer, at: number, units: number): string {

@@ -3,8 +3,9 @@
  *
  *   0 parent reference   8 four times   40 allocated size   48 size   56 flags   64 name length   65 namespace   66 name
  */
+import { u32 } from '../../image/numbers.js';
 import { type Attribute, FILE_NAME } from './attribute.js';
-import { u32, utf16 } from './fields.js';
+import { utf16 } from './fields.js';
 
 export const NAME_TIMES = 8;
 export const NAME_HEADER_SIZE = 66;

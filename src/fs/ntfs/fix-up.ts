@@ -2,7 +2,7 @@
  * MFT records and index blocks guard against torn writes. On disk, every 512 bytes end in the same update number, and
  * an array in the header keeps the bytes that it displaced. The stride is 512 whatever the sector size.
  */
-import { u16, u32 } from './fields.js';
+import { u16, u32 } from '../../image/numbers.js';
 
 const STRIDE = 512;
 const SIGNATURES = { FILE: 0x454c4946, INDX: 0x58444e49 };

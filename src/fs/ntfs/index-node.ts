@@ -6,8 +6,8 @@
  *
  * The last entry has no key. What follows it is slack, where entries that were moved or removed survive.
  */
+import { u16, u32, u48, u64 } from '../../image/numbers.js';
 import type { Name } from '../model.js';
-import { u16, u32, u48, u64 } from './fields.js';
 import { isDosAlias, keyFits, keySize, NAME_HEADER_SIZE, NAME_TIMES, namesDirectory, nameText } from './file-name.js';
 import type { NameList } from './name-list.js';
 import { isSameFile, type MftRecord } from './record.js';

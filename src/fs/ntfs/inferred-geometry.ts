@@ -1,10 +1,10 @@
 /** With no boot sector left, the MFT's first records still tell all that it did. */
+import { u32 } from '../../image/numbers.js';
 import type { Reader } from '../../image/reader.js';
-import { MAX_CLUSTER_SIZE, MAX_RECORD_SIZE } from '../../limits/ntfs.js';
-import { isPowerOfTwo, peek } from '../../volume/fields.js';
+import { MAX_CLUSTER_SIZE, MAX_RECORD_SIZE, MFT_SEARCH_BYTES } from '../../limits/ntfs.js';
+import { hasText, isPowerOfTwo, peek } from '../../volume/fields.js';
 import { type Attribute, DATA, findAttribute, parseAttributes } from './attribute.js';
 import type { Geometry } from './boot-sector.js';
-import { u32 } from './fields.js';
 import { listedNames, nameText } from './file-name.js';
 import { parseRecord } from './record.js';
 import { clusterRuns } from './run-list.js';
@@ -60,8 +60,18 @@ function geometryFrom(volume: Reader, place: number): Geometry | null {
   return null;
 }
 
+/** On a small volume, Windows puts $MFT a third of the way in. Up to XP, it put $MFTMirr in the middle. */
+function* placesIn(volume: Reader): Generator<number> {
+  yield* USUAL_PLACES;
+  for (const share of [3, 2]) {
+    const start = Math.max(0, Math.floor((volume.size / share - MFT_SEARCH_BYTES / 2) / 512) * 512);
+    const bytes = peek(volume, start, MFT_SEARCH_BYTES);
+    for (let at = 0; at < bytes.length; at += 512) if (hasText(bytes, at, 'FILE')) yield start + at;
+  }
+}
+
 export function inferGeometry(volume: Reader): Geometry | null {
-  for (const place of USUAL_PLACES) {
+  for (const place of placesIn(volume)) {
     const geometry = place < volume.size ? geometryFrom(volume, place) : null;
     if (geometry !== null) return geometry;
   }

@@ -1,10 +1,12 @@
 /** A file in the shared model's terms. */
+
 import { NO_TIMES, type Times } from '../../base/timestamp.js';
+import { u32 } from '../../image/numbers.js';
 import type { FileKind, Metadata, Stream } from '../model.js';
 import { type Attribute, DATA, findAttribute, INDEX_ROOT } from './attribute.js';
 import { type Disk, residentValue } from './content.js';
 import { NAME_INDEX } from './directory.js';
-import { fileTimes, u32 } from './fields.js';
+import { fileTimes } from './fields.js';
 import type { NtfsFile } from './file.js';
 import { listedNames, nameText } from './file-name.js';
 import { type Reparse, readReparse } from './reparse.js';

@@ -4,7 +4,7 @@
  *   0 "FILE"   4 fix-up offset and count   16 sequence   18 links   20 first attribute   22 flags   24 bytes in use
  *   32 reference to the base record, in an extension record
  */
-import { u16, u48 } from './fields.js';
+import { u16, u48 } from '../../image/numbers.js';
 import { applyFixUps } from './fix-up.js';
 
 export interface MftRecord {

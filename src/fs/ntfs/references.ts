@@ -2,8 +2,8 @@
  * The references that only a pass over the whole MFT can turn round: from a directory to the records that name it as
  * their parent, and from a base record to its extensions. Eight bytes a name.
  */
+import { u16, u32, u48 } from '../../image/numbers.js';
 import { FILE_NAME, walkAttributes } from './attribute.js';
-import { u16, u32, u48 } from './fields.js';
 import { isDosAlias, keyFits } from './file-name.js';
 import type { MftRecord } from './record.js';
 

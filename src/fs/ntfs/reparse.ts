@@ -3,12 +3,14 @@
  *
  *   0 tag   4 data length   8 data
  */
+
 import { expected } from '../../base/errors.js';
+import { u16, u32 } from '../../image/numbers.js';
 import { MAX_REPARSE_SIZE } from '../../limits/ntfs.js';
 import type { CompressedRun } from '../layout.js';
 import { type Attribute, findAttribute, REPARSE_POINT } from './attribute.js';
 import { type Disk, readValue } from './content.js';
-import { u16, u32, utf16 } from './fields.js';
+import { utf16 } from './fields.js';
 
 export type Reparse =
   | { kind: 'link'; target: string }

@@ -3,8 +3,8 @@
  *
  *   0 four times   32 flags   48 owner id (since NTFS 3.0)
  */
+import { u32 } from '../../image/numbers.js';
 import { type Attribute, findAttribute, STANDARD_INFORMATION } from './attribute.js';
-import { u32 } from './fields.js';
 
 export const READ_ONLY = 1;
 export const HIDDEN = 2;

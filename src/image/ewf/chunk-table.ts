@@ -9,10 +9,10 @@
 
 import { MAX_TABLE_ENTRIES } from '../../limits/ewf.js';
 import { BadRange } from '../bad-range.js';
+import { u64 } from '../numbers.js';
 import { type Reader, readUpTo } from '../reader.js';
 import { isSealed } from './adler32.js';
 import type { ChunkGroup, ChunkPlace } from './model.js';
-import { readUint64 } from './sections.js';
 
 const HEADER_BYTES = 24;
 const FLAG = 2 ** 31;
@@ -37,7 +37,7 @@ export class ChunkTable {
     readonly bytes: Buffer,
     private readonly group: ChunkGroup,
   ) {
-    this.base = readUint64(bytes, 8);
+    this.base = u64(bytes, 8);
     this.overflowsFrom = group.end - this.base > FLAG ? this.findOverflow() : group.count;
   }
 

@@ -5,6 +5,7 @@
  */
 
 import { MAX_CHAIN_BREAKS } from '../../limits/ewf.js';
+import { u64 } from '../numbers.js';
 import { type Reader, readUpTo } from '../reader.js';
 import { isSealed } from './adler32.js';
 
@@ -24,10 +25,6 @@ export interface Section {
   skipped: number;
 }
 
-export function readUint64(bytes: Buffer, offset: number): number {
-  return bytes.readUInt32LE(offset) + bytes.readUInt32LE(offset + 4) * 2 ** 32;
-}
-
 export function endsSegment({ type }: Section): boolean {
   return type === 'next' || type === 'done';
 }
@@ -35,7 +32,7 @@ export function endsSegment({ type }: Section): boolean {
 function parseDescriptor(bytes: Buffer, position: number, skipped: number): Section | null {
   if (!isSealed(bytes, 0, DESCRIPTOR_BYTES - 4)) return null;
   const [type] = bytes.toString('latin1', 0, 16).split('\0');
-  const [next, size] = [readUint64(bytes, 16), readUint64(bytes, 24)];
+  const [next, size] = [u64(bytes, 16), u64(bytes, 24)];
   const section = { type, start: position + DESCRIPTOR_BYTES, end: next, skipped };
   // A descriptor that was searched for must state its own place, or it is of an E01 file on the imaged disk.
   if (endsSegment(section)) return skipped === 0 || next === position || next === section.start ? section : null;

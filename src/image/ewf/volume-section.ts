@@ -5,10 +5,11 @@
  *
  * SMART's is shorter: it counts sectors in 4 bytes, and has no identifier.
  */
+
 import { corrupt, SorterError } from '../../base/errors.js';
 import { MAX_CHUNK_BYTES } from '../../limits/ewf.js';
+import { u64 } from '../numbers.js';
 import { isSealed } from './adler32.js';
-import { readUint64 } from './sections.js';
 
 export const VOLUME_BYTES = 1052;
 const SMART_VOLUME_BYTES = 94;
@@ -38,7 +39,7 @@ export function parseVolume(bytes: Buffer): Media | null {
     chunkCount: bytes.readUInt32LE(4),
     chunkSize: bytes.readUInt32LE(8) * sectorSize,
     sectorSize,
-    sectorCount: isSmart ? bytes.readUInt32LE(16) : readUint64(bytes, 16),
+    sectorCount: isSmart ? bytes.readUInt32LE(16) : u64(bytes, 16),
     setIdentifier: isSmart || identifier.every((byte) => byte === 0) ? null : identifier.toString('hex'),
   };
 }

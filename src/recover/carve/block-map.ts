@@ -1,7 +1,7 @@
 import type { Extent } from './free-map.js';
 import type { IndirectBlocks } from './indirect-blocks.js';
 
-export const DIRECT_BLOCKS = 12;
+const DIRECT_BLOCKS = 12;
 /** How far after a file's single indirect block its double one is looked for, where nothing else leads to it. */
 const NEARBY_BLOCKS = 8;
 

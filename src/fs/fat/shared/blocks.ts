@@ -71,11 +71,3 @@ export function bytesOrNone(volume: Reader, offset: number, length: number): Buf
     return Buffer.alloc(0);
   }
 }
-
-export function uint16(bytes: Uint8Array, at: number): number {
-  return bytes[at] | (bytes[at + 1] << 8);
-}
-
-export function uint32(bytes: Uint8Array, at: number): number {
-  return (bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)) >>> 0;
-}

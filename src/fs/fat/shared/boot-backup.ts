@@ -1,11 +1,12 @@
+import { u16, u32 } from '../../../image/numbers.js';
 import type { Reader } from '../../../image/reader.js';
-import { bytesOrNone, SECTOR, uint16, uint32 } from './blocks.js';
+import { bytesOrNone, SECTOR } from './blocks.js';
 
 /** The sector sizes that a backup boot sector is looked for at, since the size was lost with the first one. */
 export const SECTOR_SIZES = [512, 1024, 2048, 4096];
 
 export function hasBootSignature(sector: Buffer): boolean {
-  return uint16(sector, 510) === 0xaa55;
+  return u16(sector, 510) === 0xaa55;
 }
 
 /** Whether the first sector now starts a partition table or NTFS, so that a backup behind it is only a leftover. */
@@ -15,6 +16,6 @@ export function wasRepurposed(volume: Reader): boolean {
   const slots = [446, 462, 478, 494];
   const isPartitioned =
     slots.every((at) => (sector[at] & 0x7f) === 0) &&
-    slots.some((at) => sector[at + 4] !== 0 && uint32(sector, at + 8) !== 0);
+    slots.some((at) => sector[at + 4] !== 0 && u32(sector, at + 8) !== 0);
   return isPartitioned || ['NTFS    ', '-FVE-FS-'].includes(sector.toString('latin1', 3, 11));
 }
