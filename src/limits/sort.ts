@@ -50,6 +50,14 @@ export const FREE_HOLE_BYTES = 64 * 1024;
 export const MAX_VOLUME_READS = 64;
 
 /**
+ * A volume's directories and maps together may come to these bytes, and this many times its size. Live ones never
+ * overlap, and they are a small part of it.
+ * @past further directories are not listed, and files that need a long map are `unreadable`; exit status 2
+ */
+export const FREE_SHARED_BYTES = 64 * 2 ** 20;
+export const MAX_SHARING = 4;
+
+/**
  * Warnings past this many are counted but not kept. A shredded volume can raise millions.
  * @past `warningsOmitted` in `run.json` counts them
  */

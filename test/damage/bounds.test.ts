@@ -1,7 +1,9 @@
 /** Sizes, counts and depths that lie cost little. */
+
 import { describe, expect, it } from 'vitest';
 import { blocksOf } from '../../src/fs/fat/shared/blocks.js';
 import { BlockTable } from '../../src/fs/ntfs/block-table.js';
+import { ntfsDriver } from '../../src/fs/ntfs/driver.js';
 import { onceEach } from '../../src/fs/once-each.js';
 import { ReadingBudget } from '../../src/fs/reading-budget.js';
 import { pathOf } from '../../src/fs/tree.js';
@@ -9,11 +11,23 @@ import { walk } from '../../src/fs/walk.js';
 import { BadRange } from '../../src/image/bad-range.js';
 import { memoryReader } from '../../src/image/reader.js';
 import { openExt, patchable } from '../ext/support.js';
+import { mapOf, readVolume } from '../fat/support.js';
 import { fakeFileSystem } from '../fs/fake-file-system.js';
+import { patchable as ntfsImage } from '../ntfs/volume.js';
+import { fixtureBytes } from '../support/images.js';
 import { sorter } from '../support/run.js';
 import { imageOf } from './support.js';
 
 const [MIB, GIB] = [2 ** 20, 2 ** 30];
+
+function countingReader(bytes) {
+  const reader = { size: bytes.length, bytesRead: 0 };
+  reader.read = (target, position) => {
+    reader.bytesRead += target.length;
+    return memoryReader(bytes).read(target, position);
+  };
+  return reader;
+}
 
 describe('the files of one volume', () => {
   const holes = (length) => [[{ kind: 'hole', length }], length];
@@ -93,6 +107,61 @@ it('does not look past the end of the volume for the backups of groups that it d
   };
   expect(openExt(volume).paths).toContain('docs/large.txt');
   expect(asked).toBeLessThan(8 * 4096);
+});
+
+describe('structures that all files are made to share', () => {
+  const SHARED = /claim its space more than 4 times over/;
+
+  it('end for ext directories', () => {
+    const { bytes, inode } = patchable('ext2-basic');
+    // Each of 2,000 inodes in a table at block 1000 is a directory, whose first indirect block names 256 more.
+    const directory = Buffer.from(bytes.subarray(inode('docs'), inode('docs') + 128));
+    directory.writeUInt32LE(268 * 1024, 0x04);
+    directory.fill(0, 0x28, 0x58).writeUInt32LE(1500, 0x58);
+    for (let block = 0; block < 256; block++) bytes.writeUInt32LE(1600 + block, 1500 * 1024 + 4 * block);
+    bytes.fill(directory, 1000 * 1024, 1000 * 1024 + 2000 * 128);
+    for (const at of [1024, 1024 + 0x28]) bytes.writeUInt32LE(2000, at);
+    bytes.writeUInt32LE(1000, 2048 + 8);
+    const bitmap = bytes.readUInt32LE(2048 + 4) * 1024;
+    const counted = countingReader(bytes.fill(0xff, bitmap, bitmap + 1024));
+    expect(openExt(counted).messages().join('\n')).toMatch(SHARED);
+    expect(counted.bytesRead).toBeLessThan(200 * MIB);
+  });
+
+  it('end for ext inode tables', () => {
+    const { bytes } = patchable('ext2-basic');
+    bytes.writeUInt32LE(8192 * 1000, 1024);
+    bytes.writeUInt32LE(8192 * 1000, 1028);
+    bytes.writeUInt32LE(8192, 1024 + 0x28);
+    bytes.fill(Buffer.from(bytes.subarray(2048, 2080)), 2048, 2048 + 32 * 30);
+    expect(openExt(bytes).messages()).toContain(`inodes ${5 * 8192 + 1} to ${8192 * 1000} cannot be found`);
+  });
+
+  it('end for FAT chains', () => {
+    const bytes = fixtureBytes('fat16-tree');
+    const { link, entry, offsetOf } = mapOf(bytes);
+    // A directory of 32,000 files in clusters 1000 to 1999, each of which has the chain from 2000 to 5999.
+    for (let cluster = 1000; cluster < 6000; cluster++)
+      link(cluster, [1999, 5999].includes(cluster) ? 0xffff : cluster + 1);
+    const file = Buffer.from(bytes.subarray(entry('UPPER   TXT'), entry('UPPER   TXT') + 32));
+    file.writeUInt16LE(2000, 26);
+    file.writeUInt32LE(offsetOf(6000) - offsetOf(2000), 28);
+    bytes.fill(file, offsetOf(1000), offsetOf(2000));
+    bytes.writeUInt16LE(1000, entry('DEEPER     ') + 26);
+    const { files, file: named } = readVolume(bytes);
+    expect(files.filter(({ note }) => SHARED.test(note)).length).toBeGreaterThan(20_000);
+    expect(named('lower.txt').integrity).toBe('intact');
+  });
+
+  it('end for NTFS indexes, and lose no name', () => {
+    const { bytes, before } = ntfsImage('ntfs-index');
+    const warnings = [];
+    const fs = ntfsDriver.open(memoryReader(bytes), { warn: ({ message }) => warnings.push(message) });
+    fs.mft.indexRation.charge(0, 2 ** 30);
+    const live = [...walk(fs, { recursive: true, warn() {} })].filter(({ name }) => name.allocated).map(pathOf);
+    expect(live).toEqual(expect.arrayContaining(before.livePaths.filter((path) => path.startsWith('new/'))));
+    expect(warnings[0]).toMatch(SHARED);
+  });
 });
 
 describe('a chain of directories', () => {

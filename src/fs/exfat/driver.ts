@@ -24,7 +24,7 @@ export const exfatDriver: FileSystemDriver = {
     }
     const { geometry } = boot;
     const tables = openTables(volume, geometry);
-    const placer = new Placer(geometry, tables);
+    const placer = new Placer(geometry, tables, volume.size);
     const dialect = new ExfatDialect(volume, geometry, tables[0], openBitmap(volume, geometry, placer, warn), timeZone);
     return new FatFileSystem({ volume, geometry, placer, dialect }, onceEach(warn));
   },

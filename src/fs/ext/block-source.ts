@@ -18,11 +18,18 @@ export function blockRangeFault(superblock: Superblock, first: number, count: nu
   return `is at ${found}, expected ${lowest} to ${superblock.blockCount - 1}`;
 }
 
-export function volumeBlocks(volume: Reader, superblock: Superblock, isReused: BlockSource['isReused']): BlockSource {
+/** `tally` counts the blocks that are read. */
+export function volumeBlocks(
+  volume: Reader,
+  superblock: Superblock,
+  isReused: BlockSource['isReused'],
+  tally: { blocks: number },
+): BlockSource {
   return {
     read(block: number, what: string): Buffer {
       const fault = blockRangeFault(superblock, block, 1);
       if (fault !== undefined) throw corrupt(`${what} ${fault}`);
+      tally.blocks++;
       return readExact(volume, block * superblock.blockSize, superblock.blockSize, what);
     },
     isReused,

@@ -73,7 +73,9 @@ function readBlocks(directory: Inode, source: BlockSource, collector: NameCollec
         // Only the first block names its directory. Without checksums, nothing else vouches for the others.
         if (fault !== undefined && isFirst && !directory.allocated && !features.metadataChecksums) return;
       } catch (error) {
-        faults.push(expected(error).message);
+        const { code, message } = expected(error);
+        faults.push(message);
+        if (code === 'limit') return;
       }
       if (faults.length > MAX_BAD_DIRECTORY_BLOCKS || Math.max(collector.names.length, seen.size) > MAX_NAMES) {
         const limits = `${MAX_BAD_DIRECTORY_BLOCKS} bad blocks or ${MAX_NAMES} names`;

@@ -7,6 +7,7 @@ import type { AddressSet } from '../address-set.js';
 import type { Layout } from '../layout.js';
 import { LayoutReader } from '../layout-reader.js';
 import type { FileSystem, JournalFile, Metadata, MetadataScan, Name } from '../model.js';
+import { refuseSharing, SharingRation } from '../sharing-ration.js';
 import { virtualDirectory } from '../walk.js';
 import { Bitmaps } from './bitmaps.js';
 import { type BlockSource, volumeBlocks } from './block-source.js';
@@ -17,6 +18,8 @@ import { ATTRIBUTE_INODE_FLAG, ENCRYPT_FLAG, type Inode } from './inode.js';
 import { InodeTable } from './inode-table.js';
 import { Journal } from './journal/journal.js';
 import { ROOT_INODE, type Superblock } from './superblock.js';
+
+const REFUSED_BLOCKS: BlockSource = { read: refuseSharing, isReused: () => false };
 
 export class ExtFileSystem implements FileSystem {
   readonly type: string;
@@ -34,6 +37,8 @@ export class ExtFileSystem implements FileSystem {
   /** For deleted inodes, to which no allocated block can belong. */
   private readonly freedBlocks: BlockSource;
   private readonly journal: Journal;
+  private readonly ration: SharingRation;
+  private readonly tally = { blocks: 0 };
 
   constructor(
     private readonly volume: Reader,
@@ -46,8 +51,14 @@ export class ExtFileSystem implements FileSystem {
     this.size = superblock.blockCount * blockSize;
     this.blockSize = blockSize;
     this.orphanAddress = superblock.inodeCount + 1;
-    this.liveBlocks = volumeBlocks(volume, superblock, () => false);
-    this.freedBlocks = volumeBlocks(volume, superblock, (block) => this.isAllocated(block * blockSize, blockSize));
+    this.ration = new SharingRation(volume.size);
+    this.liveBlocks = volumeBlocks(volume, superblock, () => false, this.tally);
+    this.freedBlocks = volumeBlocks(
+      volume,
+      superblock,
+      (block) => this.isAllocated(block * blockSize, blockSize),
+      this.tally,
+    );
     this.groups = new Groups(volume, superblock, warn);
     this.bitmaps = new Bitmaps(this.liveBlocks, superblock, this.groups, warn);
     this.inodes = new InodeTable(volume, superblock, this.groups, this.bitmaps, warn);
@@ -90,7 +101,9 @@ export class ExtFileSystem implements FileSystem {
     const inode = this.inodes.read(directory.address);
     if (inode.kind !== 'directory') throw corrupt(`inode ${inode.number} is not a directory`);
     const isLive = (address: number): boolean => this.tryRead(address)?.allocated === true;
+    const before = this.tally.blocks;
     const { names, faults } = listDirectory(inode, this.blocksFor(inode), isLive);
+    this.charge(inode, before);
     if (faults.length > 0 && inode.allocated) {
       const more = faults.length > 1 ? ` (and ${faults.length - 1} more)` : '';
       this.warn({ message: `directory ${inode.number}: ${faults[0]}${more}`, damage: true });
@@ -139,7 +152,20 @@ export class ExtFileSystem implements FileSystem {
   }
 
   private blocksFor(inode: Inode): BlockSource {
+    if (!this.ration.admits(inode.number)) return REFUSED_BLOCKS;
     return inode.allocated ? this.liveBlocks : this.freedBlocks;
+  }
+
+  private charge(inode: Inode, blocksBefore: number): void {
+    const blocks = this.tally.blocks - blocksBefore;
+    if (blocks > 0) this.ration.charge(inode.number, blocks * this.blockSize);
+  }
+
+  private mapOf(inode: Inode): Layout {
+    const before = this.tally.blocks;
+    const layout = layoutOf(inode, this.blocksFor(inode));
+    this.charge(inode, before);
+    return layout;
   }
 
   /** Keeps nothing of the inode's bytes, which may be only on loan. */
@@ -167,7 +193,7 @@ export class ExtFileSystem implements FileSystem {
   }
 
   private layout(inode: Inode): Layout {
-    const layout = layoutOf(inode, this.blocksFor(inode));
+    const layout = this.mapOf(inode);
     const { integrity, note, runs } = layout;
     // Such a file reads without an error, so nothing else would report it.
     const isNews = integrity === 'guessed' && this.superblock.features.unknown.length === 0;
@@ -182,7 +208,7 @@ export class ExtFileSystem implements FileSystem {
 
   private linkTarget(inode: Inode): string | undefined {
     if (inode.size === 0 || inode.size > MAX_LINK_TARGET || inode.flags & ENCRYPT_FLAG) return undefined;
-    const { runs } = layoutOf(inode, this.blocksFor(inode));
+    const { runs } = this.mapOf(inode);
     const isReused =
       !inode.allocated && runs.some((run) => run.kind === 'data' && this.isAllocated(run.offset, run.length));
     if (isReused) return undefined;

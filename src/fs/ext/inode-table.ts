@@ -68,18 +68,21 @@ export class InodeTable {
     const { inodeCount, inodesPerGroup } = this.superblock;
     const last = Math.min(wantedLast, inodeCount);
     let failures = 0;
+    // Tables do not overlap, so together they fit the volume.
+    let room = 2 * this.volume.size;
     for (let number = Math.max(first, 1); number <= last; ) {
       const index = Math.floor((number - 1) / inodesPerGroup);
       const base = index * inodesPerGroup + 1;
       const end = Math.min(last + 1, base + inodesPerGroup);
       // Descriptors lie in order, so a count that lies ends here.
-      if (descriptorOffset(this.superblock, index) >= this.volume.size || failures >= MAX_BAD_GROUPS) {
+      if (descriptorOffset(this.superblock, index) >= this.volume.size || failures >= MAX_BAD_GROUPS || room < 0) {
         this.warn({ message: `inodes ${number} to ${last} cannot be found`, damage: true });
         return;
       }
       try {
         const group = this.groups.get(index);
-        this.tableOffset(group);
+        const present = this.volume.size - this.tableOffset(group);
+        room -= Math.max(0, Math.min(inodesPerGroup * this.superblock.inodeSize, present));
         yield* visit(group, number - base, end - base);
         failures = 0;
       } catch (error) {

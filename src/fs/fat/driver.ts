@@ -25,7 +25,7 @@ export const fatDriver: FileSystemDriver = {
     const tables = openTables(volume, geometry);
     const dialect = new FatDialect(volume, boot, tables, context);
     return new FatFileSystem(
-      { volume, geometry, placer: new Placer(geometry, tables), dialect },
+      { volume, geometry, placer: new Placer(geometry, tables, volume.size), dialect },
       onceEach(context.warn),
     );
   },

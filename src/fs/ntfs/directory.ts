@@ -6,6 +6,7 @@ import { u16, u32, u48 } from '../../image/numbers.js';
 import { MAX_DIRECTORY_NAMES, MAX_INDEX_BITMAP_SIZE, MAX_RECORD_SIZE } from '../../limits/ntfs.js';
 import { isPowerOfTwo } from '../../volume/fields.js';
 import type { Name } from '../model.js';
+import { SHARING_FAULT } from '../sharing-ration.js';
 import { type Attribute, BITMAP, findAttribute, INDEX_ALLOCATION, INDEX_ROOT } from './attribute.js';
 import { BlockTable } from './block-table.js';
 import { contentRuns, readValue, residentValue } from './content.js';
@@ -82,7 +83,13 @@ class DirectoryReader {
   }
 
   private readBlocks(allocation: Attribute, blockSize: number): void {
+    const { address } = this.directory.record;
+    if (!this.mft.indexRation.admits(address)) {
+      this.report(`its index is not read: ${SHARING_FAULT}`);
+      return;
+    }
     const bitmap = this.readBitmap();
+    let bytesRead = bitmap.length;
     const isLive = (index: number): boolean =>
       index < bitmap.length * 8 && (bitmap[index >> 3] & (1 << (index & 7))) !== 0;
     const runs = contentRuns(allocation, this.mft.geometry);
@@ -92,12 +99,14 @@ class DirectoryReader {
       else if (isLive(first)) this.report(`index block ${first}: ${reason}`);
     };
     for (const [first, batch] of table.batches(0, table.count - 1, onLoss)) {
+      bytesRead += batch.length;
       for (let at = 0, index = first; at < batch.length; at += blockSize, index++) {
         const block = batch.subarray(at, at + blockSize);
         const fault = applyFixUps(block, 'INDX') ?? readIndexNode(block, BLOCK_NODE, isLive(index), this.context);
         if (fault !== undefined) onLoss(index, index, fault);
       }
     }
+    this.mft.indexRation.charge(address, bytesRead);
   }
 
   /** Without a bitmap no block counts as live, and the files' own records then say which names are. */

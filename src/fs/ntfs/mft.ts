@@ -1,8 +1,10 @@
 /** The master file table: a file of records, the first of which describes the table itself. */
+
 import { corrupt, expected, SorterError } from '../../base/errors.js';
 import type { Warn } from '../../base/warning.js';
 import { type Reader, readExact } from '../../image/reader.js';
 import { MAX_MFT_MAPPING_PASSES, MAX_RECORD_COUNT } from '../../limits/ntfs.js';
+import { SharingRation } from '../sharing-ration.js';
 import {
   ATTRIBUTE_LIST,
   type Attribute,
@@ -30,6 +32,7 @@ export class Mft implements RecordSource {
   readonly self: NtfsFile;
   /** How many times the pass for `references` met live records that it could not read. */
   losses = 0;
+  readonly indexRation: SharingRation;
   private table: BlockTable;
   private scanned: References | undefined;
   private readonly mirrored = new Set<number>();
@@ -40,6 +43,7 @@ export class Mft implements RecordSource {
     readonly geometry: Geometry,
     private readonly warn: Warn,
   ) {
+    this.indexRation = new SharingRation(volume.size);
     const first = this.firstRecord();
     this.table = this.tableOf(parseAttributes(first).attributes);
     // Extension records may lie in parts of the table that only other extension records map.

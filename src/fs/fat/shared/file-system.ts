@@ -3,6 +3,7 @@ import type { Warn } from '../../../base/warning.js';
 import type { AddressSet } from '../../address-set.js';
 import type { Layout } from '../../layout.js';
 import type { FileSystem, Metadata, MetadataScan, Name, Traits } from '../../model.js';
+import { refuseSharing, SharingRation } from '../../sharing-ration.js';
 import { metadataAt } from '../../walk.js';
 import { crossChecked } from './cross-check.js';
 import { DeletedDirectories } from './deleted-directories.js';
@@ -32,6 +33,7 @@ export class FatFileSystem implements FileSystem {
 
   private readonly root: Placement & { spans: Span[] };
   private readonly virtuals: Metadata[];
+  private readonly ration: SharingRation;
   /** By the address of each directory that was listed. */
   private readonly parents = new Map<number, number>();
   /** The address of the live directory that begins at a cluster. */
@@ -53,6 +55,7 @@ export class FatFileSystem implements FileSystem {
     this.size = heap.geometry.volumeSize;
     this.blockSize = heap.geometry.clusterSize;
     this.root = placeRoot(heap);
+    this.ration = new SharingRation(heap.volume.size);
     this.virtuals = virtualFiles(heap.geometry, heap.volume.size);
     this.orphanAddress = this.virtuals[0].address + this.virtuals.length;
     if (this.root.extents.length > 0) this.directoryAt.set(heap.geometry.rootCluster, ROOT_ADDRESS);
@@ -95,7 +98,13 @@ export class FatFileSystem implements FileSystem {
     };
     let lacksDots = this.type !== 'exfat' && address !== ROOT_ADDRESS;
     let firstHidden: number | undefined;
+    if (!this.ration.admits(address)) refuseSharing();
     const spans = this.spansOfDirectory(directory);
+    const present = ({ offset, length }: Span): number => Math.max(0, Math.min(length, this.heap.volume.size - offset));
+    this.ration.charge(
+      address,
+      spans.reduce((sum, span) => sum + present(span), 0),
+    );
     for (const entry of this.heap.dialect.entriesIn(spans, { live, brief: false, onDamage })) {
       const { role, name } = entry;
       if (role === 'self' || role === 'parent') {

@@ -2,6 +2,7 @@
 
 import { MAX_FAT_DIRECTORY_BYTES } from '../../../limits/fat.js';
 import type { Integrity } from '../../layout.js';
+import { SHARING_FAULT, SharingRation } from '../../sharing-ration.js';
 import { bestChain, type Chain, describeBreak, lastClusterOf } from './chain.js';
 import type { ClusterSet } from './cluster-set.js';
 import type { DirectoryEntry } from './dialect.js';
@@ -17,24 +18,35 @@ export interface Placement {
   fromSecondFat?: boolean;
 }
 
-export type Placed = Pick<DirectoryEntry, 'role' | 'firstCluster' | 'size' | 'contiguous'>;
+export type Placed = Pick<DirectoryEntry, 'role' | 'firstCluster' | 'size' | 'contiguous'> & { address?: number };
+
+/** Chains up to this long cost too little to be counted. */
+const SHORT_CHAIN = 64;
+const LINK_BYTES = 4;
 
 export class Placer {
+  private readonly ration: SharingRation;
+
   constructor(
     private readonly geometry: Geometry,
     readonly tables: Table[],
-  ) {}
+    volumeSize: number,
+  ) {
+    this.ration = new SharingRation(volumeSize);
+  }
 
   /** `allocation` is asked for only to bridge a chain that was wiped. */
   live(entry: Placed, allocation?: ClusterSet): Placement {
     const wanted = this.clustersFor(entry);
     const simple = this.withoutChain(entry, wanted);
     if (simple !== null) return simple;
-    const chain = bestChain(this.tables, this.geometry, entry.firstCluster, wanted, entry.size !== null);
+    const chain = this.chainOf(entry, wanted);
     const { extents } = chain;
     if (entry.size === null ? chain.next === END : chain.count === wanted) {
       return { extents, integrity: 'intact', fromSecondFat: chain.copy !== this.tables[0].copy };
     }
+    if (chain.count === SHORT_CHAIN && !this.admits(entry))
+      return { extents, integrity: 'unreadable', note: SHARING_FAULT };
     if (chain.count === wanted) {
       return { extents, integrity: 'unreadable', note: `it is longer than ${MAX_FAT_DIRECTORY_BYTES} bytes` };
     }
@@ -54,7 +66,7 @@ export class Placer {
     if (wanted === 1) return { extents: [{ first, count: 1 }], integrity: 'intact' };
     // exFAT frees clusters in its bitmap, and may leave their chain as it was.
     if (this.geometry.type === 'exfat') {
-      const { extents, count, next } = bestChain(this.tables, this.geometry, first, wanted, true);
+      const { extents, count, next } = this.chainOf(entry, wanted);
       if (next === END && count === wanted) return { extents, integrity: 'intact' };
     }
     const extents = this.freeClusters(taken, first, wanted);
@@ -70,6 +82,18 @@ export class Placer {
     const skipped = last.first + last.count - first - wanted;
     const gaps = skipped === 0 ? '' : `, past ${skipped} in use that may have been its own`;
     return { extents, integrity: 'guessed', note: `its chain is gone, so it is read from cluster ${first} on${gaps}` };
+  }
+
+  private admits({ address }: Placed): boolean {
+    return address === undefined || this.ration.admits(address);
+  }
+
+  private chainOf(entry: Placed, wanted: number): Chain {
+    const limit = wanted <= SHORT_CHAIN || this.admits(entry) ? wanted : SHORT_CHAIN;
+    const chain = bestChain(this.tables, this.geometry, entry.firstCluster, limit, entry.size !== null);
+    if (chain.count > SHORT_CHAIN && entry.address !== undefined)
+      this.ration.charge(entry.address, chain.count * LINK_BYTES);
+    return chain;
   }
 
   private clustersFor({ role, size }: Placed): number {
