@@ -1,6 +1,7 @@
 import { ContentLocator, hasContent, isBadClusterMap, lostLayout } from '../fs/content.js';
 import type { Layout } from '../fs/layout.js';
 import type { FileSystem, JournalFile, Metadata, Stream } from '../fs/model.js';
+import type { ReadingBudget } from '../fs/reading-budget.js';
 import { storedRanges } from '../fs/rival-claims.js';
 import { type Entry, isDirectory, isDot, isReallocated } from '../fs/tree.js';
 import type { Carved, SearchMark } from '../recover/carve/free-space.js';
@@ -47,6 +48,7 @@ export class FileLister {
 
   constructor(
     private readonly fs: FileSystem,
+    private readonly budget: ReadingBudget,
     private readonly options: ListingOptions,
     private readonly rules?: RuleLister,
   ) {
@@ -137,7 +139,12 @@ export class FileLister {
       if (file.selectedBy.length + file.holdsSelected.length === 0) return;
     }
     if (file.runs !== null && !file.deleted && hardLinks > 1) this.countLink(file, hardLinks);
-    if (file.runs !== null) batch.bytes += file.size;
+    if (file.runs !== null) {
+      batch.bytes += file.size;
+      // Carving has bounds of its own, and a resumed run does not carve the same space again.
+      const refusal = file.origin === 'carved' ? undefined : this.budget.refusalOf(file.runs, file.size);
+      if (refusal !== undefined) file.refusal = refusal;
+    }
     batch.files.push(file);
   }
 

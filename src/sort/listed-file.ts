@@ -27,6 +27,8 @@ export interface ListedFile {
   runs: Run[] | null;
   /** For content with several names: how many are still to come. Otherwise -1. */
   linksLeft: number;
+  /** Why it is typed, but not read whole. */
+  refusal?: string;
   selectedBy?: Selected[];
   /** Selected paths that lead into this file. */
   holdsSelected?: Selected[];

@@ -1,6 +1,8 @@
 /** Turns a volume into batches of files to examine: the walk, then the journal, then free space. Runs in the reader thread. */
+
 import type { Warn } from '../base/warning.js';
 import type { FileSystem } from '../fs/model.js';
+import { ReadingBudget } from '../fs/reading-budget.js';
 import { walk } from '../fs/walk.js';
 import type { Reader } from '../image/reader.js';
 import { type Batch, FileLister, type ListingOptions } from './file-lister.js';
@@ -24,7 +26,7 @@ export async function* listBatches(
   warn: Warn,
 ): AsyncGenerator<Batch> {
   const rules = options.caseRules && new (await import('./rule-lister.js')).RuleLister(options.caseRules, volume);
-  const lister = new FileLister(fs, options, rules);
+  const lister = new FileLister(fs, new ReadingBudget(volume.size), options, rules);
   let batch = emptyBatch();
   let entries = 0;
   let batches = 0;
