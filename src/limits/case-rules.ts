@@ -6,6 +6,25 @@
 export const DOCUMENT_VALUES = 250_000;
 
 /**
+ * Words, signs and runs of white space in one YAML file. The parser keeps some hundred bytes for each.
+ * @past an error names the file and line
+ */
+export const DOCUMENT_TOKENS = 750_000;
+
+/**
+ * Characters in all the globs, searches and templates of a run, with their braces expanded. Every thread holds them, and
+ * aliases repeat them for nothing.
+ * @past an error names the file and line
+ */
+export const COMPILED_CHARACTERS = 2_000_000;
+
+/**
+ * The characters that a regex counts as, since a short one can compile to thousands of instructions.
+ * @past an error names the file and line
+ */
+export const REGEX_WEIGHT = 1000;
+
+/**
  * Characters in one document's values, with its aliases and variables expanded: four times the largest file.
  * @past an error names the file and line
  */

@@ -44,6 +44,7 @@ function readPattern(perl: string, place: string, warn: Warn): RuleBase {
     throw badRule(place, `in the pattern ${quoted(perl)}, ${escapeText(expected(error).message)}`);
   }
   const note = (message: string): void => warn({ message: `${place}: ${message}`, damage: false });
+  if (perl.includes('\0')) note('the pattern holds a NUL character, which no description does');
   if (expandQuoting(perl) !== perl) note("\\Q and \\E quote text here; The Sleuth Kit's sorter reads them as letters");
   if (/\s#\s/.test(perl) && !/\(\?[\^a-z]*x/.test(perl)) {
     note('the # and what follows are part of the pattern; a comment needs a line of its own');

@@ -131,3 +131,8 @@ test('skipping costly facts never changes a decision', async () => {
     expect(lazy, JSON.stringify(rules)).toEqual(eager);
   }
 });
+
+test('a no-break space is a space, in the pattern or in the name', () => {
+  const matches = (text, name) => textMatcher([{ kind: 'glob', text, caseSensitive: false }])(name) !== null;
+  expect([matches('my\u00a0list.*', 'My list.txt'), matches('* PM.png', '9.05.06\u202fPM.png')]).toEqual([true, true]);
+});

@@ -1,6 +1,8 @@
-import { existsSync, symlinkSync } from 'node:fs';
+import { existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { ROOT } from '../support/images.js';
 import { scratch, sorter } from '../support/run.js';
 import { EXAMPLE } from '../support/sort.js';
 import { fileOf, folderOf, load, refusalOf, sortWith } from './support.js';
@@ -55,6 +57,8 @@ test.each([
   ['when: {modified: 30 days}', 'can be read two ways'],
   ['when: {modified: "> 30 days ago"}', 'can be read two ways'],
   ['when: {modified: "< 30d"}', '"30d" is no age'],
+  ['when: {name: \u201c*.jpg\u201d}', 'has curly quotes'],
+  ['when: {path: "Users/**.jpg"}', 'needs a slash beside it'],
   ['when: {hash: abc}', 'is no MD5, SHA-1 or SHA-256'],
   ['when: {bytes: {hex: fff}}', 'is not hexadecimal bytes'],
   ["when: {name: {regex: '(?<!a)b'}}", 'look-arounds and back-references are not supported'],
@@ -81,6 +85,10 @@ test.each([
 
 test.each([
   ['', '1: the file holds nothing; is it the right one?'],
+  [
+    Buffer.from('# \xc3\xa9\n# \xe9', 'latin1'),
+    '2: this line is not UTF-8, although other text is; save the file as UTF-8',
+  ],
   ['- name: a', '1: a rule file starts with "rules:", and lists its rules under that'],
   ['rule: []', '1: "rule" is no key of a rule file; did you mean "rules"?'],
   ['rules:\n  name: a', '1: rules takes a list, with "- " before each rule, not a mapping'],
@@ -104,6 +112,18 @@ describe('what would exhaust memory or the stack', () => {
     );
   });
 
+  test('many aliases of a glob that multiplies', async () => {
+    const text = `rules:\n- {name: a, when: {name: [&g "${'{a,b}'.repeat(10)}", ${Array(9000).fill('*g')}]}}`;
+    expect(await yaml(text)).toMatch(/^r\.yaml:2: the rules have too many patterns/);
+  });
+
+  test.each([`a: {b: c${': '.repeat(150_000)}}`, `${'? '.repeat(100_000)}\nb`, `a: [${'!x '.repeat(50_000)}]`])(
+    'a run of signs %#',
+    async (text) => {
+      expect(await yaml(text)).toMatch(/^r\.yaml:1: /);
+    },
+  );
+
   test('many aliases of one long text', async () => {
     const text = `variables:\n  a: &a ${'x'.repeat(100_000)}\n  b: [${Array(1000).fill('*a')}]\nrules: []`;
     expect(await yaml(text)).toMatch(/^r\.yaml:3: .* characters/);
@@ -120,6 +140,10 @@ describe('what would exhaust memory or the stack', () => {
       expect(await yaml(text)).toMatch(/^r\.yaml:1: it is nested over 64 deep/);
     },
   );
+
+  test('a file of nothing but signs', async () => {
+    expect(await yaml('#\n'.repeat(1 << 20))).toMatch(/^r\.yaml:\d+: it has over 750000 words and signs/);
+  });
 
   test('an object that holds itself', async () => {
     const when = {};
@@ -177,4 +201,24 @@ test('the command refuses a bad file in one line, before it writes anything', ()
   expect(existsSync(out)).toBe(false);
   expect(sorter(['-l', '--rules', 'credential', EXAMPLE]).stderr).toContain('did you mean "credentials"?');
   expect(sorter(['-l', '--var', 'a=b', EXAMPLE]).stderr).toContain('go with --rules');
+});
+
+test.each([
+  ['rules', readFileSync(join(ROOT, 'rules/user-programs.yaml'), 'utf8')],
+  ['interestingFiles', /```xml\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/case-rules.md'), 'utf8'))[1]],
+])('any slip in %s is accepted or refused with its line', async (option, text) => {
+  const signs = [...'{}[]:,-*&!?|>#"\'\\<\n \t', '', '{{', '<<: ', '- ', '__proto__', 'null', '!!set ', '? '];
+  const edits = fc.array(fc.tuple(fc.nat(text.length), fc.nat(12), fc.constantFrom(...signs)), {
+    minLength: 1,
+    maxLength: 3,
+  });
+  const slipped = edits.map((all) =>
+    all.reduce((so, [at, cut, sign]) => so.slice(0, at) + sign + so.slice(at + cut), text),
+  );
+  for (const sample of fc.sample(fc.noBias(slipped), {
+    seed: 9,
+    numRuns: Number(process.env.SORTER_RULE_RUNS ?? 60),
+  })) {
+    expect(await refusalOf(option, 'file', sample), sample).toMatch(/^accepted$|^file:\d+: [^\n]+$/);
+  }
 });

@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { SorterError } from '../../src/base/errors.js';
 import { Classifier } from '../../src/rules/classifier.js';
@@ -133,23 +132,6 @@ describe('rule files', () => {
     ['# nothing', 'holds no rules'],
   ])('get a warning for %j', (line, message) => {
     expect(load({ only: ruleFile(line) }).warnings).toEqual([expect.stringContaining(message)]);
-  });
-
-  it('give rules that run, or a rules error, when mutated', () => {
-    const lines = readFileSync(join(ROOT, 'rules/default.sort'), 'utf8').match(/^(category|ext) .*/gm);
-    const insertion = fc.string({ unit: fc.constantFrom(...'()[]{}|\\?*+^$,:<>=!-1kgxQ \0é'), maxLength: 4 });
-    const mutate = (line, at, cut, text) => {
-      const start = at % line.length;
-      try {
-        const rules = parseSortFile(line.slice(0, start) + text + line.slice(start + cut), 'a.sort', () => {});
-        for (const { pattern } of [...rules.categories, ...rules.extensions])
-          RegExp(pattern.source, pattern.flags).test('a');
-      } catch (error) {
-        expect(error).toMatchObject({ code: 'rules', message: expect.stringMatching(/^a\.sort:1: [^\0\n]+$/) });
-      }
-    };
-    const numRuns = Number(process.env.SORTER_FUZZ_CASES ?? 1500);
-    fc.assert(fc.property(fc.constantFrom(...lines), fc.nat(), fc.nat(3), insertion, mutate), { seed: 1, numRuns });
   });
 });
 

@@ -1,6 +1,7 @@
 /** Globs, matched without backtracking past the last star: no name can cost more than its length times the pattern's. */
 import { SorterError } from '../../base/errors.js';
 import { GLOB_ALTERNATIVES } from '../../limits/case-rules.js';
+import { PATTERN_LENGTH } from '../../limits/rules.js';
 
 const STAR = Symbol('any number of items');
 type Step<Item> = typeof STAR | ((item: Item) => boolean);
@@ -86,7 +87,10 @@ function pathMatcher(pattern: string): Matcher {
   return (path) => plain.every((part) => path.includes(part)) && follows(steps, path.split('/'));
 }
 
-function expandBraces(pattern: string): string[] {
+/** Throws a `rules` error for a glob that is too large. */
+export function expandBraces(pattern: string): string[] {
+  if (pattern.length > PATTERN_LENGTH)
+    throw new SorterError('rules', `it has over ${PATTERN_LENGTH} characters; use a list`);
   const done = new Set<string>();
   const waiting = [pattern];
   let made = 0;

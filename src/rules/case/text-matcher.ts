@@ -23,8 +23,21 @@ function foldCharacter(character: string): string {
   return lower.length === character.length ? lower : character;
 }
 
+let lastFolded = ['', ''];
+
+/** A no-break space counts as a space: patterns get them from pasting, and the names of screenshots from macOS. */
 function folded(text: string): string {
-  return BEYOND_ASCII.test(text) ? text.normalize('NFC').replace(/./gsu, foldCharacter) : text.toLowerCase();
+  // One rule after another asks about the same name.
+  if (text === lastFolded[0]) return lastFolded[1];
+  const isAscii = !BEYOND_ASCII.test(text);
+  const result = isAscii
+    ? text.toLowerCase()
+    : text
+        .normalize('NFC')
+        .replace(/[\u00a0\u202f]/g, ' ')
+        .replace(/./gsu, foldCharacter);
+  lastFolded = [text, result];
+  return result;
 }
 
 function compileRegex({ text, caseSensitive }: TextPattern): LinearRegex {

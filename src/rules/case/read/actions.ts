@@ -126,6 +126,7 @@ export class ActionReader {
 
   private template(node: Node, key: string, fields = TEMPLATE_FIELDS): string {
     const text = textOf(node, key);
+    this.scope.charge(node, text.length);
     for (const path of at(node, key, () => compileTemplate(text)).uses) {
       const [field, member] = path.split('.');
       if (!fields.includes(field)) {

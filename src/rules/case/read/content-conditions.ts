@@ -1,7 +1,7 @@
 /** Conditions on a file's bytes: `content`, `bytes` and `hash`. */
 import type { Algorithm } from '../../../base/digests.js';
 import { type ContentQuery, compileContentPattern, SEARCH_ENCODINGS } from '../../../facts/content/pattern.js';
-import { COMPARED_BYTES } from '../../../limits/case-rules.js';
+import { COMPARED_BYTES, REGEX_WEIGHT } from '../../../limits/case-rules.js';
 import type { Condition } from '../model.js';
 import {
   at,
@@ -25,6 +25,8 @@ type Manner = { caseSensitive: boolean } & Pick<ContentQuery, 'encodings'>;
 function searchOf(node: Node, kind: ContentQuery['kind'], manner: Manner, scope: Scope): number {
   const { text, caseSensitive } =
     kind === 'regex' ? regexOf(node, kind, manner.caseSensitive) : { ...manner, text: textOf(node, 'content') };
+  if (text.includes('\u00a0')) scope.uses.push({ what: 'no-break space', node });
+  scope.charge(node, kind === 'regex' ? REGEX_WEIGHT : text.length);
   const query = { kind, source: text, ignoreCase: !caseSensitive, encodings: manner.encodings };
   for (const name of at(node, 'content', () => compileContentPattern(query)).groupNames) scope.groups.add(name);
   return scope.searches.numberOf(query);

@@ -73,6 +73,13 @@ export class RuleFiles {
     if (wide !== null || isUtf8(bytes)) return decodeText(bytes);
     const declared = markLength > 0 ? undefined : DECLARED_ENCODING.exec(bytes.toString('latin1', 0, 1024))?.[1];
     if (declared !== undefined && !/^utf/i.test(declared)) return decodeDeclared(bytes, declared, path);
+    const lossy = bytes.toString('utf8');
+    if (/[^\0-\x7f\ufffd]/.test(lossy)) {
+      refuse(
+        { place: `${path}:${lineAt(lossy, lossy.indexOf('\ufffd'))}` },
+        'this line is not UTF-8, although other text is; save the file as UTF-8',
+      );
+    }
     const text = decodeText(bytes);
     const place = `${path}:${lineAt(text, text.search(/[^\0-\x7f]/))}`;
     this.warn({

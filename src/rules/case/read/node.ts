@@ -75,7 +75,7 @@ export function booleanOf(node: Node, key: string): boolean {
 }
 
 export function wholeNumberOf(node: Node, key: string, least: number, most: number): number {
-  const isNumber = node.kind === 'scalar' && /^[+-]?\d+$|^-?0x[\da-f]+$/i.test(node.text);
+  const isNumber = node.kind === 'scalar' && /^[+-]?\d+(?:\.0)?$|^-?0x[\da-f]+$/i.test(node.text);
   const value = isNumber ? Number(node.text.replace(/^-/, '')) * (node.text[0] === '-' ? -1 : 1) : Number.NaN;
   if (value >= least && value <= most) return value;
   return expect(

@@ -99,6 +99,7 @@ export class RuleList {
       const own = entriesOfRule(node);
       const name = textOf(required(node, own, 'name', 'a rule'), 'name');
       if (name.length > RULE_NAME_LENGTH) refuse(node, `a name has at most ${RULE_NAME_LENGTH} characters`);
+      if (/\p{Cc}/u.test(name)) refuse(node, `the name ${quoted(name)} holds a control character; remove it`);
       if (places.has(name)) refuse(node, `the rule at ${places.get(name)} is named ${quoted(name)} too; rename one`);
       places.set(name, node.place);
       const earlier = this.byName.get(name);

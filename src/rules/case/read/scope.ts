@@ -1,13 +1,14 @@
 /** What reading one rule needs of the others and of the run, and what it adds to them. */
 import type { ContentQuery } from '../../../facts/content/pattern.js';
+import { COMPILED_CHARACTERS } from '../../../limits/case-rules.js';
 import type { Variables } from '../hit.js';
 import type { ByteTest } from '../model.js';
 import type { RuleInput } from '../rule.js';
-import type { Node } from './node.js';
+import { type Node, refuse } from './node.js';
 
-/** A rule's use of something that not every run has. */
+/** A rule's use of something that not every run has, or that calls for a warning. */
 export interface Use {
-  what: 'category' | 'mismatch' | 'known' | 'run' | 'link' | 'export';
+  what: 'category' | 'mismatch' | 'known' | 'run' | 'link' | 'export' | 'no-break space';
   node: Node;
 }
 
@@ -33,11 +34,19 @@ export class Scope {
   /** The named groups of the rule that is being read. */
   groups = new Set<string>();
   usesReferenceTime = false;
+  private compiled = 0;
 
   constructor(
     readonly variables: Variables,
     private readonly referenceTime: number,
   ) {}
+
+  /** Pays for a pattern or template. */
+  charge(node: Node, characters: number): void {
+    this.compiled += characters;
+    if (this.compiled > COMPILED_CHARACTERS)
+      refuse(node, 'the rules have too many patterns and templates; use fewer aliases, or exact names');
+  }
 
   readonly reference = (): number => {
     this.usesReferenceTime = true;

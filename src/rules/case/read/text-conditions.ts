@@ -1,7 +1,8 @@
 /** Conditions on names, paths and other short texts. */
-import { hasWildcards } from '../glob.js';
+import { REGEX_WEIGHT } from '../../../limits/case-rules.js';
+import { expandBraces, hasWildcards } from '../glob.js';
 import type { Condition, PatternKind, TextPattern } from '../model.js';
-import { groupNames, textMatcher } from '../text-matcher.js';
+import { groupNames } from '../text-matcher.js';
 import { at, booleanOf, entriesOf, type Node, quoted, refuse, someItemsOf, textOf } from './node.js';
 import type { Scope } from './scope.js';
 
@@ -31,12 +32,16 @@ function pathText(node: Node, kind: PatternKind): string {
     refuse(node, `a path starts at its volume's root; remove ${quoted(text.slice(0, 3))}`);
   const slashed = text.replaceAll('\\', '/');
   if (kind === 'suffix' || kind === 'contains') return slashed;
+  if (kind === 'glob' && /[^/]\*\*|\*\*[^/]/.test(slashed.replace(/[{,}]/g, '/'))) {
+    refuse(node, `** stands for whole folders, so it needs a slash beside it, as in "Users/**/*.jpg"`);
+  }
   const inner = slashed.replace(/^\.?\//, '');
   return kind === 'glob' && (inner === '' || inner.endsWith('/')) ? `${inner}**` : inner;
 }
 
 function patternOf(node: Node, field: string, kind: PatternKind, caseSensitive: boolean, scope: Scope): TextPattern {
   if (kind === 'regex') {
+    scope.charge(node, REGEX_WEIGHT);
     const pattern = { kind, ...regexOf(node, 'regex', caseSensitive) };
     for (const name of at(node, `the regex of ${field}`, () => groupNames(pattern))) scope.groups.add(name);
     return pattern;
@@ -45,9 +50,8 @@ function patternOf(node: Node, field: string, kind: PatternKind, caseSensitive: 
   if (field === 'name' && text.includes('/')) refuse(node, `no name holds a slash, as ${quoted(text)} does; use path`);
   if (kind !== 'glob') return { kind, text, caseSensitive };
   if (!hasWildcards(text)) return { kind: 'exact', text, caseSensitive };
-  const pattern: TextPattern = { kind: field === 'path' ? 'path-glob' : 'glob', text, caseSensitive };
-  at(node, `the glob ${quoted(text)}`, () => textMatcher([pattern]));
-  return pattern;
+  scope.charge(node, at(node, `the glob ${quoted(text)}`, () => expandBraces(text)).join().length);
+  return { kind: field === 'path' ? 'path-glob' : 'glob', text, caseSensitive };
 }
 
 function formsOf(node: Node, field: string, scope: Scope): Condition {

@@ -1,22 +1,28 @@
 /** YAML, and so JSON, into nodes. Aliases are expanded here, against an allowance. */
 import {
+  Composer,
+  type CST,
   isAlias,
   isMap,
+  isScalar,
   isSeq,
+  Lexer,
   LineCounter,
   type ParsedNode,
-  parseAllDocuments,
+  Parser,
   visit,
   type YAMLError,
   type YAMLMap,
 } from 'yaml';
-import { DOCUMENT_DEPTH } from '../../../limits/case-rules.js';
+import { DOCUMENT_DEPTH, DOCUMENT_TOKENS } from '../../../limits/case-rules.js';
 import { Allowance, type Mapping, type Node, quoted, refuse } from './node.js';
 
 const MERGE_KEY = '<<';
+const CURLY_QUOTED = /^[\u2018\u201c\u201e].*[\u2019\u201c\u201d]$/;
 
 /** A line's own text shows the usual slips better than the parser's state does. */
 const SLIPS: [line: RegExp, fix: string][] = [
+  [/^\s*```/, 'remove the lines of backticks'],
   [/^ *\t/, 'indent with spaces, not tabs'],
   [/[\u201c\u201d\u2018\u2019]/, 'use straight quotes'],
   [/\u00a0/, 'replace the no-break spaces with plain ones'],
@@ -35,7 +41,6 @@ const FIXES: Partial<Record<YAMLError['code'], string>> = {
 function refuseSyntax({ code, message }: YAMLError, place: string, line: string): never {
   const slip = code === 'BAD_DQ_ESCAPE' ? undefined : SLIPS.find(([pattern]) => pattern.test(line.slice(0, 1000)));
   const fix = slip?.[1] ?? FIXES[code] ?? 'check the indentation and the quotes';
-  if (code === 'RESOURCE_EXHAUSTION') refuse({ place }, `it is nested over ${DOCUMENT_DEPTH} deep`);
   return refuse({ place }, `${message[0].toLowerCase()}${message.slice(1, 200)}; ${fix}`);
 }
 
@@ -49,10 +54,8 @@ class Converter {
   ) {
     const anchors = new Map<string, ParsedNode>();
     visit(top, {
-      Node: (_, node, path) => {
+      Node: (_, node) => {
         const parsed = node as ParsedNode;
-        // Each mapping adds itself and a pair to the path.
-        if (path.length > 2 * DOCUMENT_DEPTH) this.allowance.spend(placeAt(parsed.range[0]), path.length);
         if (isAlias(parsed)) this.targets.set(parsed, anchors.get(parsed.source));
         else if (parsed.anchor) anchors.set(parsed.anchor, parsed);
       },
@@ -61,7 +64,7 @@ class Converter {
 
   /** A mapping's value stands where its key does. */
   convert(node: ParsedNode | null, place: string, depth: number): Node {
-    this.allowance.spend(place, depth);
+    this.allowance.spend(place, depth, isScalar(node) ? node.source.length : 0);
     if (node === null) return { kind: 'scalar', place, value: null, text: '' };
     if (isAlias(node)) {
       const problem = `${quoted(`*${node.source}`)} names no anchor; put a pattern that starts with * in quotes`;
@@ -74,8 +77,11 @@ class Converter {
       );
       return { kind: 'list', place, items };
     }
-    const text = typeof node.value === 'string' ? node.value : node.source;
-    this.allowance.spend(place, depth, text.length);
+    const written = typeof node.value === 'string' ? node.value : node.source;
+    if (node.type === 'PLAIN' && CURLY_QUOTED.test(written))
+      refuse({ place }, `${written.slice(0, 60)} has curly quotes; use straight ones`);
+    // The line break that ends a block is no part of the pattern in it.
+    const text = node.type?.startsWith('BLOCK') ? written.replace(/\n$/, '') : written;
     return { kind: 'scalar', place, value: node.value, text };
   }
 
@@ -101,30 +107,46 @@ class Converter {
   }
 }
 
+/** Fed a token at a time, since left alone the parser takes up to a thousand times the file's size in memory. */
+function* boundedTokens(text: string, lines: LineCounter, placeAt: (offset: number) => string): Generator<CST.Token> {
+  const parser = new Parser(lines.addNewLine);
+  lines.addNewLine(0);
+  let count = 0;
+  for (const lexeme of new Lexer().lex(text)) {
+    yield* parser.next(lexeme);
+    // Beside the collections, the stack holds the document and the value that is being read.
+    const isDeep = parser.stack.length > DOCUMENT_DEPTH + 2;
+    if (!isDeep && ++count <= DOCUMENT_TOKENS) continue;
+    const problem = isDeep
+      ? `it is nested over ${DOCUMENT_DEPTH} deep`
+      : `it has over ${DOCUMENT_TOKENS} words and signs`;
+    refuse({ place: placeAt(parser.offset) }, `${problem}; is it the right file?`);
+  }
+  yield* parser.end();
+}
+
 /** `text` has plain line feeds. Null where the file holds nothing. */
 export function readYaml(text: string, file: string): Node | null {
   const lineCounter = new LineCounter();
-  const placeAt = (offset: number): string =>
-    `${file}:${lineCounter.linePos(Math.min(offset, text.trimEnd().length)).line}`;
+  const end = text.trimEnd().length;
+  const placeAt = (offset: number): string => `${file}:${lineCounter.linePos(Math.min(offset, end)).line}`;
   // The parser's own check of keys takes time by the square of their number.
-  const options = {
-    lineCounter,
-    schema: 'core',
-    prettyErrors: false,
-    uniqueKeys: false,
-    resolveKnownTags: false,
-  } as const;
-  const documents = parseAllDocuments(text, options);
-  for (const { errors, warnings } of documents) {
+  const composer = new Composer({ schema: 'core', uniqueKeys: false, resolveKnownTags: false });
+  let top: ParsedNode | undefined;
+  for (const { errors, warnings, contents } of composer.compose(
+    boundedTokens(text, lineCounter, placeAt),
+    true,
+    text.length,
+  )) {
     const error = errors[0] ?? warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
-    if (error === undefined) continue;
-    const start = text.lastIndexOf('\n', Math.max(0, error.pos[0] - 1)) + 1;
-    refuseSyntax(error, placeAt(error.pos[0]), text.slice(start).split('\n', 1)[0]);
+    if (error !== undefined) {
+      const start = text.lastIndexOf('\n', Math.max(0, error.pos[0] - 1)) + 1;
+      refuseSyntax(error, placeAt(error.pos[0]), text.slice(start).split('\n', 1)[0]);
+    }
+    if (contents === null || contents.range[1] === contents.range[0]) continue;
+    if (top !== undefined)
+      refuse({ place: placeAt(contents.range[0]) }, 'a second document starts; remove the "---" above');
+    top = contents;
   }
-  const [top, second] = [...documents].flatMap(({ contents }) =>
-    contents && contents.range[1] > contents.range[0] ? [contents] : [],
-  );
-  if (second !== undefined)
-    refuse({ place: placeAt(second.range[0]) }, 'a second document starts; remove the "---" above');
   return top === undefined ? null : new Converter(top, placeAt).convert(top, placeAt(top.range[0]), 0);
 }
