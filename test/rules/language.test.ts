@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
 import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { SorterError } from '../../src/base/errors.js';
 import { Classifier } from '../../src/rules/classifier.js';
 import { extensionOf } from '../../src/rules/mismatch.js';
 import { categoryNames } from '../../src/rules/rule-book.js';
-import { parseSortFile } from '../../src/rules/sort-file.js';
 import { available, hasTool, ROOT } from '../support/images.js';
 import { run, scratch } from '../support/run.js';
 import { sortInto } from '../support/sort.js';
