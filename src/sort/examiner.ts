@@ -12,7 +12,6 @@ import type { PreparedHashSet } from '../hashset/prepare.js';
 import { type Engine, type EngineName, openEngine } from '../identify/engine.js';
 import { type Reader, slice } from '../image/reader.js';
 import { HEAD_BYTES } from '../limits/identify.js';
-import { MAX_HASHED_HOLES } from '../limits/sort.js';
 import type { Candidate, ContentFacts, Inspection, Inspector } from '../rules/case/inspection.js';
 import type { RuleProgram } from '../rules/case/model.js';
 import { Classifier, type Verdict } from '../rules/classifier.js';
@@ -55,6 +54,8 @@ export interface Task {
   /** Set where the files inside it are wanted too. */
   holder?: Holder;
   isUnsaved?: boolean;
+  /** Why it is typed, but not read whole. */
+  refusal?: string;
   /** Set along with `caseRules`. */
   candidate?: Candidate;
 }
@@ -193,7 +194,7 @@ export class Examiner implements IntakeOwner {
     const { assignment, task } = request;
     const volume = slice(this.image, assignment.volume.offset, assignment.volume.size);
     if (this.tools === null) throw new Error('the run does not look inside files');
-    if (isMostlyHoles(task, volume)) return undefined;
+    if (task.refusal !== undefined) return undefined;
     const examiner = this.tools.examinerFor(this.classifierFor(assignment.platform));
     const content = new LayoutReader(volume, task.runs, task.size);
     const read = (target: Uint8Array, position: number): number => {
@@ -242,8 +243,8 @@ export class Examiner implements IntakeOwner {
       this.setup.hashes.length > 0 || spoolPath !== null || this.setup.mayHaveBadRanges || forRules?.needsBytes;
     if (!needsBytes && liesWithin(task, volume.size)) {
       this.noteProgress(task.size);
-    } else if (isMostlyHoles(task, volume)) {
-      findings.omission = `it is not hashed or saved: ${holeBytes(task.runs)} of its bytes are holes`;
+    } else if (task.refusal !== undefined) {
+      findings.omission = `it is not hashed or saved: ${task.refusal}`;
       this.noteProgress(task.size);
     } else {
       const hashers = this.digester.begin(head.length === task.size);
@@ -254,14 +255,6 @@ export class Examiner implements IntakeOwner {
       else intake.readToEnd();
     }
   }
-}
-
-function holeBytes(runs: readonly Run[]): number {
-  return runs.reduce((sum, { kind, length }) => (kind === 'hole' || kind === 'unwritten' ? sum + length : sum), 0);
-}
-
-function isMostlyHoles({ size, runs }: Task, volume: Reader): boolean {
-  return size > MAX_HASHED_HOLES && holeBytes(runs) > Math.max(MAX_HASHED_HOLES, volume.size);
 }
 
 function liesWithin({ runs, size }: Task, volumeSize: number): boolean {

@@ -168,8 +168,8 @@ export class Steps {
       meter.expect(volume, Math.max(estimate, after.bytes));
       this.caughtUp?.restoreLinks(batch);
       const tasks: Task[] = [];
-      for (const { runs, size } of batch.files) {
-        if (runs !== null) tasks.push({ id: this.nextTaskId++, size, runs });
+      for (const { runs, size, refusal } of batch.files) {
+        if (runs !== null) tasks.push({ id: this.nextTaskId++, size, runs, refusal });
       }
       this.tools.caseRules?.prepare(batch.files, tasks);
       const assignment = { volume: { offset: volume.offset, size: volume.size }, platform: platformOf(volume), tasks };

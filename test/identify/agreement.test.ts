@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { mutate, seededRandom, synthesize } from '../../fuzz/synthesize.mjs';
 import { BuiltinTyper } from '../../src/identify/builtin/builtin.js';
 import { Kind } from '../../src/identify/builtin/codes.js';
 import { FileEngine } from '../../src/identify/file-engine.js';
@@ -8,7 +9,6 @@ import { LibmagicTyper } from '../../src/identify/libmagic.js';
 import { madeFormats } from '../rules/support.js';
 import { ROOT } from '../support/images.js';
 import { databaseEntries, identify, latin1 } from './support.js';
-import { mutate, seededRandom, synthesize } from './synthesize.js';
 
 // A longer run: SORTER_FUZZ_SCALE=20 SORTER_FUZZ_SEED=2 npx vitest run test/identify/agreement --testTimeout 0
 const SCALE = Number(process.env.SORTER_FUZZ_SCALE ?? 1);

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { seededRandom, spell } from '../../fuzz/synthesize.mjs';
 import { Flag, Kind, Modifier, Relation } from '../../src/identify/builtin/codes.js';
 import { Matcher } from '../../src/identify/builtin/matcher.js';
 import { compileDatabase, patternOf } from '../../src/identify/compile/compile.js';
@@ -6,7 +7,6 @@ import { parseRegex } from '../../src/identify/compile/regex-parser.js';
 import { allRules, makeRule } from '../../src/identify/compile/rule.js';
 import { REGEX_BYTES } from '../../src/limits/identify.js';
 import { databaseEntries, latin1 } from './support.js';
-import { seededRandom, spell } from './synthesize.js';
 
 const FOLDING = Modifier.FoldLower | Modifier.FoldUpper;
 
