@@ -3,7 +3,7 @@ import { isGzip } from '../identify/gzip.js';
 import { CACHED_DESCRIPTION_LENGTH, CACHED_DESCRIPTIONS } from '../limits/rules.js';
 import { UNKNOWN } from './category-name.js';
 import { askFileType, type FileTypeAnswer, hasStrongSignature, mayBeMoreThanZip } from './file-type.js';
-import { type Finding, Judge } from './judge.js';
+import { Judge } from './judge.js';
 import type { Platform, RuleBook } from './rule-book.js';
 import { ownSignatureOf } from './signatures.js';
 import type { Ruling, Verdict } from './verdict.js';
@@ -30,12 +30,19 @@ function verdictOf(description: string, mime: string, ruling: Ruling): Verdict {
   return { description, mime, category, extensions, isLenient, allowsText, allowsOther };
 }
 
+/** Files of one description share a verdict, which a message between threads then holds only once. */
+interface Judged {
+  verdict: Verdict;
+  /** Whether the content may say more than the description does. */
+  isVague: boolean;
+}
+
 /** Gives each file its category and the extensions that it may have. Each thread has its own. */
 export class Classifier {
   private readonly judge: Judge;
   private readonly hasStandardRules: boolean;
-  private readonly plainCache = new Map<string, Finding>();
-  private readonly gzipCache = new Map<string, Finding>();
+  private readonly plainCache = new Map<string, Judged>();
+  private readonly gzipCache = new Map<string, Judged>();
 
   constructor(book: RuleBook, platform: Platform) {
     this.judge = new Judge(book.platforms[platform]);
@@ -43,28 +50,35 @@ export class Classifier {
   }
 
   /** Synchronous, except where file-type is asked. `head` is not used after the call returns. */
-  classify({ description, mime }: Identity, head: Buffer): Verdict | Promise<Verdict> {
-    const finding = this.find(description, isGzip(head) && description.includes(GZIP));
-    const verdict = verdictOf(description, mime, finding);
-    if (!this.hasStandardRules || finding.byUser) return verdict;
-    if (verdict.category === UNKNOWN) verdict.category = CATEGORY_OF_MEDIA.get(mime.split('/')[0]) ?? UNKNOWN;
-    const isVague = finding.extensions === null || description.startsWith(PLAIN_ZIP);
-    if (!isVague) return verdict;
-    const signature = ownSignatureOf(head);
-    if (signature !== null) return this.refined(verdict, `signature: ${signature}`, mime);
-    if (!hasStrongSignature(head) || (finding.extensions !== null && !mayBeMoreThanZip(head))) return verdict;
-    return askFileType(head).then((answer) => (answer ? this.withFileType(verdict, answer) : verdict));
+  classify(identity: Identity, head: Buffer): Verdict | Promise<Verdict> {
+    const { description, mime } = identity;
+    const gzipped = isGzip(head) && description.includes(GZIP);
+    const known = (gzipped ? this.gzipCache : this.plainCache).get(description);
+    const { verdict, isVague } = known?.verdict.mime === mime ? known : this.judged(identity, gzipped);
+    return isVague ? this.closerLook(verdict, head) : verdict;
   }
 
-  private find(description: string, gzipped: boolean): Finding {
+  private judged({ description, mime }: Identity, gzipped: boolean): Judged {
+    const finding = this.judge.find(description, gzipped ? GZIP_SUBJECT + description : description);
+    const verdict = verdictOf(description, mime, finding);
+    const isStandard = this.hasStandardRules && !finding.byUser;
+    if (isStandard && verdict.category === UNKNOWN)
+      verdict.category = CATEGORY_OF_MEDIA.get(mime.split('/')[0]) ?? UNKNOWN;
+    const judged = {
+      verdict,
+      isVague: isStandard && (finding.extensions === null || description.startsWith(PLAIN_ZIP)),
+    };
     const cache = gzipped ? this.gzipCache : this.plainCache;
-    const mayRecur = description.length <= CACHED_DESCRIPTION_LENGTH;
-    let finding = mayRecur ? cache.get(description) : undefined;
-    if (finding !== undefined) return finding;
-    finding = this.judge.find(description, gzipped ? GZIP_SUBJECT + description : description);
     if (cache.size >= CACHED_DESCRIPTIONS) cache.clear();
-    if (mayRecur) cache.set(description, finding);
-    return finding;
+    if (description.length <= CACHED_DESCRIPTION_LENGTH) cache.set(description, judged);
+    return judged;
+  }
+
+  private closerLook(vague: Verdict, head: Buffer): Verdict | Promise<Verdict> {
+    const signature = ownSignatureOf(head);
+    if (signature !== null) return this.refined(vague, `signature: ${signature}`, vague.mime);
+    if (!hasStrongSignature(head) || (vague.extensions !== null && !mayBeMoreThanZip(head))) return vague;
+    return askFileType(head).then((answer) => (answer ? this.withFileType(vague, answer) : vague));
   }
 
   /** The description gains the answer only where that says more, and always says whose answer it is. */
