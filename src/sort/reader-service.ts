@@ -1,9 +1,11 @@
 /** Everything that needs a parser. It runs in one thread for each open image. */
+
 import { expected } from '../base/errors.js';
 import type { Warn, Warning } from '../base/warning.js';
 import { ContentLocator } from '../fs/content.js';
 import type { Volume, VolumeChoice } from '../fs/discovery.js';
 import { type Evidence, type MountOptions, volumeReader } from '../fs/evidence.js';
+import { type PlannedVolume, planVolumes, type VolumeRequest } from '../fs/volume-plan.js';
 import { startingDirectory } from '../fs/walk.js';
 import { MAX_WARNINGS } from '../limits/sort.js';
 import { type BrowseOptions, contentChunks, entryPages, type OpenVolume } from './browsing.js';
@@ -56,6 +58,10 @@ export class ReaderService {
 
   listVolumes(): Reply<Volume[]> {
     return this.reply(this.evidence.listVolumes(this.warn));
+  }
+
+  planVolumes(request: VolumeRequest): Reply<PlannedVolume[]> {
+    return this.reply(planVolumes(this.evidence, request, this.warn));
   }
 
   chooseVolumes(choice: VolumeChoice): Reply<Volume[]> {
