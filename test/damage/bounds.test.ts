@@ -1,6 +1,7 @@
 /** Sizes, counts and depths that lie cost little. */
 
-import { describe, expect, it } from 'vitest';
+import { deflateSync } from 'node:zlib';
+import { describe, expect, it, vi } from 'vitest';
 import { blocksOf } from '../../src/fs/fat/shared/blocks.js';
 import { BlockTable } from '../../src/fs/ntfs/block-table.js';
 import { ntfsDriver } from '../../src/fs/ntfs/driver.js';
@@ -9,7 +10,9 @@ import { ReadingBudget } from '../../src/fs/reading-budget.js';
 import { pathOf } from '../../src/fs/tree.js';
 import { walk } from '../../src/fs/walk.js';
 import { BadRange } from '../../src/image/bad-range.js';
+import { unpackChunk } from '../../src/image/ewf/chunk-codec.js';
 import { memoryReader } from '../../src/image/reader.js';
+import { unpackAtOnce } from '../../src/recover/containers/content.js';
 import { openExt, patchable } from '../ext/support.js';
 import { mapOf, readVolume } from '../fat/support.js';
 import { fakeFileSystem } from '../fs/fake-file-system.js';
@@ -90,6 +93,17 @@ describe('terabytes that an E01 file lacks', () => {
     expect([...table.batches(0, 2 ** 32, (...loss) => losses.push(loss))]).toEqual([]);
     expect(losses).toEqual([[0, 2 ** 32 - 1, 'it is cut']]);
   });
+});
+
+it('keeps nothing of damaged chunks and members in a pass that never yields', () => {
+  const damaged = deflateSync(Buffer.alloc(32_768, 1)).fill(0, 20);
+  const room = Buffer.alloc(32_772);
+  const tick = vi.spyOn(process, 'nextTick');
+  expect(unpackChunk(damaged, true, room, 32_768).fault).not.toBeNull();
+  expect(unpackAtOnce(damaged.subarray(2, 12), 32_768)).toBeNull();
+  // A failed zlib call leaves its buffers in a callback for the next tick.
+  expect(tick).not.toHaveBeenCalled();
+  tick.mockRestore();
 });
 
 it('does not look past the end of the volume for the backups of groups that it does not have', () => {

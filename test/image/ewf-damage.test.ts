@@ -39,7 +39,7 @@ describe('a bad chunk', () => {
   });
 
   it.each([
-    ['it does not inflate (incorrect header check)', Buffer.from('xx')],
+    ['it does not inflate', Buffer.from('xx')],
     ['it holds 100 bytes, expected 32768', deflateSync(Buffer.alloc(100))],
     ['it inflates to more than 32768 bytes', deflateSync(Buffer.alloc(CHUNK + 1))],
     ['it inflates to more than 32768 bytes', deflateSync(Buffer.alloc(1 << 20))],

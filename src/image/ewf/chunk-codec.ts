@@ -1,9 +1,9 @@
 /** A chunk is a zlib stream, which ends in its own checksum, or the plain bytes followed by their Adler-32. */
-import { inflateRawSync, inflateSync, type Zlib, type ZlibOptions } from 'node:zlib';
-import { errnoOf, messageOf } from '../../base/errors.js';
-import { isSealed } from './adler32.js';
-import { reusedInflater } from './reused-inflater.js';
 
+import { inflateInto } from '../../codec/inflate.js';
+import { isSealed } from './adler32.js';
+
+const ZLIB_HEADER_BYTES = 2;
 const BAD_CHECKSUM = 'it fails its checksum';
 
 export interface Unpacked {
@@ -19,36 +19,23 @@ export function storedLimit(chunkSize: number): number {
   return chunkSize + (chunkSize >>> 2) + 1024;
 }
 
-// With room for one byte more than a chunk, Node.js fills one buffer and copies nothing.
-function zlibOptions(chunkSize: number): ZlibOptions {
-  return { chunkSize: Math.max(64, chunkSize + 1), maxOutputLength: chunkSize };
+export function startsLikeZlib(bytes: Buffer): boolean {
+  return bytes.length >= 2 && (bytes[0] & 0x8f) === 8 && bytes.readUInt16BE(0) % 31 === 0;
 }
 
 function lost(fault: string): Unpacked {
   return { bytes: null, fault, used: 0 };
 }
 
-function inflateUnchecked(stored: Buffer, chunkSize: number): Buffer | null {
-  try {
-    return inflateRawSync(stored.subarray(2), zlibOptions(chunkSize));
-  } catch {
-    return null;
-  }
-}
-
 function inflate(stored: Buffer, room: Buffer, chunkSize: number): Unpacked {
-  const sound = reusedInflater()(stored, room);
-  if (sound !== null && sound.length <= chunkSize)
-    return { bytes: room.subarray(0, sound.length), fault: null, used: sound.used };
-  try {
-    const result: unknown = inflateSync(stored, { ...zlibOptions(chunkSize), info: true });
-    const { buffer, engine } = result as { buffer: Buffer; engine: Zlib };
-    return { bytes: buffer, fault: null, used: engine.bytesWritten };
-  } catch (error) {
-    if (errnoOf(error) === 'ERR_BUFFER_TOO_LARGE') return lost(`it inflates to more than ${chunkSize} bytes`);
-    if (messageOf(error) !== 'incorrect data check') return lost(`it does not inflate (${messageOf(error)})`);
-    return { bytes: inflateUnchecked(stored, chunkSize), fault: BAD_CHECKSUM, used: 0 };
-  }
+  const sound = inflateInto('zlib', stored, room);
+  // Read raw, a stream that fails only its checksum still gives its bytes.
+  const result =
+    sound ?? (startsLikeZlib(stored) ? inflateInto('raw', stored.subarray(ZLIB_HEADER_BYTES), room) : null);
+  if (result === null) return lost('it does not inflate');
+  if (result === 'full' || result.length > chunkSize) return lost(`it inflates to more than ${chunkSize} bytes`);
+  const bytes = room.subarray(0, result.length);
+  return sound === null ? { bytes, fault: BAD_CHECKSUM, used: 0 } : { bytes, fault: null, used: result.used };
 }
 
 function unseal(stored: Buffer, chunkSize: number, needed: number): Unpacked {

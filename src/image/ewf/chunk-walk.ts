@@ -1,11 +1,7 @@
 import { MAX_TABLE_ENTRIES } from '../../limits/ewf.js';
 import type { Reader } from '../reader.js';
-import { storedLimit, unpackChunk } from './chunk-codec.js';
+import { startsLikeZlib, storedLimit, unpackChunk } from './chunk-codec.js';
 import { type ChunkGroup, type ChunkPlace, chunkLength, type EwfLayout } from './model.js';
-
-function startsLikeZlib(bytes: Buffer): boolean {
-  return bytes.length >= 2 && (bytes[0] & 0x8f) === 8 && bytes.readUInt16BE(0) % 31 === 0;
-}
 
 /**
  * Stands in for a table that was cut off or is damaged: each chunk's checksum shows where it ends and the next begins.

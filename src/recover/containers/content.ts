@@ -1,6 +1,8 @@
 /** Reading a member's content, and checking it. */
-import { crc32, type ZlibOptions } from 'node:zlib';
-import { corrupt, errnoOf, SorterError } from '../../base/errors.js';
+
+import { crc32 } from 'node:zlib';
+import { corrupt, SorterError } from '../../base/errors.js';
+import { inflateInto } from '../../codec/inflate.js';
 import { chunksOf } from '../../fs/chunks.js';
 import { memoryReader } from '../../image/reader.js';
 import { HELD_BYTES } from '../../limits/containers.js';
@@ -8,8 +10,6 @@ import { type Budget, bombNote } from './budget.js';
 import type { DecodedReader } from './decoded-reader.js';
 import type { Content } from './model.js';
 import { readSome } from './window.js';
-
-const SMALLEST_ZLIB_CHUNK = 64;
 
 export function checksumFault(stored: number, computed: number): SorterError {
   const hex = (value: number): string => value.toString(16).padStart(8, '0');
@@ -24,22 +24,11 @@ export function inMemory(bytes: Buffer): Content {
  * The fast way, for a sound stream that gives just `size` bytes from just these. Null for any other: zlib gives all or
  * nothing, so the streaming decoder has to find out what is wrong.
  */
-export function unpackAtOnce(
-  unpack: (bytes: Buffer, options: ZlibOptions) => Buffer,
-  packed: Buffer,
-  size: number,
-): Buffer | null {
-  const options = { info: true, maxOutputLength: size + 1, chunkSize: Math.max(size + 1, SMALLEST_ZLIB_CHUNK) };
-  try {
-    const { buffer, engine } = unpack(packed, options) as unknown as {
-      buffer: Buffer;
-      engine: { bytesWritten: number };
-    };
-    return buffer.length === size && engine.bytesWritten === packed.length ? buffer : null;
-  } catch (error) {
-    if (errnoOf(error) === undefined) throw error;
-    return null;
-  }
+export function unpackAtOnce(deflated: Buffer, size: number): Buffer | null {
+  const room = Buffer.allocUnsafe(size + 1);
+  const result = inflateInto('raw', deflated, room);
+  const isExact = result !== null && result !== 'full' && result.length === size && result.used === deflated.length;
+  return isExact ? room.subarray(0, size) : null;
 }
 
 /** Finds the size of a stream that states none, and pays for it. The reader's size must be what the budget allows. */

@@ -13,7 +13,7 @@ import type { Window } from './window.js';
 
 const [HAS_CRC, HAS_EXTRA, HAS_NAME, HAS_COMMENT, RESERVED] = [2, 4, 8, 16, 0xe0];
 const FIXED_BYTES = 10;
-const TRAILER_BYTES = 8;
+export const TRAILER_BYTES = 8;
 const NUL = Buffer.of(0);
 // Setting up a decoder takes as long as inflating this much, and an empty part is only 20 bytes.
 const WORK_PER_PART = 2048;

@@ -1,4 +1,5 @@
-import { gunzipSync } from 'node:zlib';
+import { crc32 } from 'node:zlib';
+import { expected } from '../../base/errors.js';
 import { joinNotes } from '../../base/notes.js';
 import { NO_TIMES } from '../../base/timestamp.js';
 import type { Reader } from '../../image/reader.js';
@@ -6,7 +7,7 @@ import { HELD_BYTES } from '../../limits/containers.js';
 import type { Budget } from './budget.js';
 import { inMemory, measured, unpackAtOnce } from './content.js';
 import { DecodedReader } from './decoded-reader.js';
-import { GzipDecoder, readGzipHeader } from './gzip-stream.js';
+import { GzipDecoder, readGzipHeader, TRAILER_BYTES } from './gzip-stream.js';
 import type { Container, Content, Lister, Member } from './model.js';
 import { survey } from './survey.js';
 import { tarLister } from './tar.js';
@@ -17,13 +18,25 @@ import { readSome, Window } from './window.js';
 const SMALLEST_FILE = 20;
 const PADDING_BYTES = 1 << 20;
 
-function unpackSmall(file: Reader, budget: Budget): Content | null {
+/** A damaged header leaves nothing to unpack at once. The streaming decoder then says what is wrong with it. */
+function headerLength(window: Window): number {
+  try {
+    return readGzipHeader(window, 0).end;
+  } catch (error) {
+    expected(error);
+    return window.reader.size;
+  }
+}
+
+function unpackSmall(window: Window, budget: Budget): Content | null {
+  const file = window.reader;
   if (file.size > HELD_BYTES || file.size < SMALLEST_FILE) return null;
   const { bytes } = readSome(file, 0, file.size);
   if (bytes.length < file.size) return null;
   const size = bytes.readUInt32LE(bytes.length - 4);
-  const unpacked = size > Math.min(HELD_BYTES, budget.bytes) ? null : unpackAtOnce(gunzipSync, bytes, size);
-  if (unpacked === null) return null;
+  if (size > Math.min(HELD_BYTES, budget.bytes)) return null;
+  const unpacked = unpackAtOnce(bytes.subarray(headerLength(window), -TRAILER_BYTES), size);
+  if (unpacked === null || crc32(unpacked) !== bytes.readUInt32LE(bytes.length - TRAILER_BYTES)) return null;
   budget.bytes -= size;
   return inMemory(unpacked);
 }
@@ -64,7 +77,7 @@ function soleMember(window: Window, content: () => Content): Lister {
 export function openGzip(file: Reader, budget: Budget): Container {
   const window = new Window(file, 4096);
   let end = file.size;
-  const small = unpackSmall(file, budget);
+  const small = unpackSmall(window, budget);
   const decoder = (): GzipDecoder => new GzipDecoder(window, budget, (position) => (end = position));
   const stream = small === null ? new DecodedReader(decoder, budget.bytes) : null;
   const reader = stream ?? (small as Content).reader;

@@ -1,4 +1,4 @@
-import { crc32, inflateRawSync } from 'node:zlib';
+import { crc32 } from 'node:zlib';
 import { corrupt, expected, SorterError } from '../../base/errors.js';
 import { PartialRead } from '../../fs/layout-reader.js';
 import { type Reader, slice } from '../../image/reader.js';
@@ -65,7 +65,7 @@ function exactly(reader: DecodedReader, size: number): Reader {
 
 function inflated(packed: Reader, size: number, budget: Budget): Content {
   if (size <= Math.min(HELD_BYTES, packed.size * DEFLATE_CEILING) && packed.size <= HELD_BYTES) {
-    const bytes = unpackAtOnce(inflateRawSync, readSome(packed, 0, packed.size).bytes, size);
+    const bytes = unpackAtOnce(readSome(packed, 0, packed.size).bytes, size);
     if (bytes !== null) return inMemory(bytes);
   }
   const reader = new DecodedReader(() => new Inflater(packed, 0, budget), size);
