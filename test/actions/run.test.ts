@@ -124,6 +124,7 @@ it('lets a program change an export, but not the saved copy', () => {
 it.each([
   [[], ['cat'], '--allow-exec'],
   [['--allow-exec'], ['no-such-program-here'], 'cannot find the program "no-such-program-here"'],
+  [['--dry-run'], ['no-such-program-here'], 'cannot find the program'],
   [['--allow-exec'], ['wc -c'], 'give each argument as an item of the list'],
 ])('is refused before the sort: %j %j', (flags, command, message) => {
   const out = join(scratch(), 'out');

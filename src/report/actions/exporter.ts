@@ -74,7 +74,7 @@ export class Exporter {
         ...(note && { note }),
       };
     } catch (error) {
-      return this.refusal(rule, destination, error);
+      return this.refusal(rule, destination, error, isLink ? 'make the symbolic link' : 'write');
     }
   }
 
@@ -86,13 +86,13 @@ export class Exporter {
     }
   }
 
-  private refusal(rule: string, destination: Destination, error: unknown): ExportResult {
+  private refusal(rule: string, destination: Destination, error: unknown, action = 'write'): ExportResult {
     const { root, signal } = this.settings;
     signal?.throwIfAborted();
     if (NAME_REFUSALS.has(errnoOf(error) ?? '')) {
       return { rule, path: null, note: `the output's file system refuses the name ${plannedPath(destination)}` };
     }
-    throw systemError('output', `write ${join(root, plannedPath(destination))}`, error);
+    throw systemError('output', `${action} ${join(root, plannedPath(destination))}`, error);
   }
 
   private copyOf({ record, spooled }: Result, isSpare: boolean): Content {
