@@ -8,9 +8,13 @@ const MISMATCH_MARK = '--- Extension Mismatch! ---';
 
 type Line = string | false | undefined;
 
+function line(text: Line): string {
+  return text ? `  ${text}\n` : '';
+}
+
 function entry(heading: string, indent: string, lines: Line[]): string {
   let text = `${heading}\n`;
-  for (const line of lines) if (line) text += `${indent}${line}\n`;
+  for (const each of lines) if (each) text += `${indent}${each}\n`;
   return `${text}\n`;
 }
 
@@ -29,6 +33,7 @@ export function namesVolume({ volumes }: Summary, fileSystem: string): boolean {
 export class TextEntries {
   private readonly image: string;
   private readonly prefix: string;
+  private latest: { fileSystem: string; volumeOffset: number; text: Line } | undefined;
 
   constructor(
     private readonly summary: Summary,
@@ -38,17 +43,18 @@ export class TextEntries {
     this.prefix = !mountPoint || mountPoint.endsWith('/') ? (mountPoint ?? '') : `${mountPoint}/`;
   }
 
+  /** Runs for nearly every file, so it makes no lists. */
   category(record: FileRecord): string {
-    const isAlert = record.known === 'alert';
-    const marks = [isAlert && '--- Found in Alert Database ---', record.mismatch && MISMATCH_MARK, doubt(record)];
-    return this.indented(record, [
-      description(record),
-      ...marks,
-      ...this.place(record),
-      ...digests(record),
-      savedTo(record),
-      ...ruleLines(record),
-    ]);
+    let text = `${this.path(record)}\n${line(description(record))}`;
+    if (record.known === 'alert') text += line('--- Found in Alert Database ---');
+    if (record.mismatch) text += line(MISMATCH_MARK);
+    text += `${line(doubt(record))}  Image: ${this.image}  Inode: ${record.address}\n${line(this.volume(record))}`;
+    if (record.sha1) text += `  SHA-1: ${record.sha1}\n`;
+    if (record.md5) text += `  MD5: ${record.md5}\n`;
+    if (record.sha256) text += `  SHA-256: ${record.sha256}\n`;
+    text += line(savedTo(record));
+    if (record.hits !== undefined || record.undecided !== undefined) text += ruleLines(record).map(line).join('');
+    return `${text}\n`;
   }
 
   unknown(record: FileRecord): string {
@@ -132,10 +138,16 @@ export class TextEntries {
   }
 
   private place(record: FileRecord): Line[] {
-    const volume =
-      namesVolume(this.summary, record.fileSystem) &&
-      `Volume: ${record.fileSystem} at sector ${record.volumeOffset / 512}`;
-    return [`Image: ${this.image}  Inode: ${record.address}`, volume];
+    return [`Image: ${this.image}  Inode: ${record.address}`, this.volume(record)];
+  }
+
+  /** Records come a volume at a time. */
+  private volume({ fileSystem, volumeOffset }: FileRecord): Line {
+    if (this.latest?.volumeOffset !== volumeOffset || this.latest.fileSystem !== fileSystem) {
+      const text = namesVolume(this.summary, fileSystem) && `Volume: ${fileSystem} at sector ${volumeOffset / 512}`;
+      this.latest = { fileSystem, volumeOffset, text };
+    }
+    return this.latest.text;
   }
 
   /** With one set of a kind, the report's own name already says which matched. */
