@@ -73,9 +73,9 @@ export interface SortSettings extends ImageOptions, CaseRuleChoice {
 export interface Progress {
   /**
    * `hash-sets` while one is loaded or indexed, `resume` while a checkpoint is caught up with, then `files`, then
-   * `verify` for what is left of that.
+   * `verify` for what is left of that, and `html`, which counts no bytes.
    */
-  phase: 'hash-sets' | 'resume' | 'files' | 'verify';
+  phase: 'hash-sets' | 'resume' | 'files' | 'verify' | 'html';
   /** The records so far. */
   files: number;
   bytesDone: number;

@@ -1,11 +1,9 @@
 /** What has to be read and checked before the first file: rules, volumes and hash sets. */
 import { ALGORITHMS, type Algorithm } from '../base/digests.js';
-import { expected } from '../base/errors.js';
 import type { Warn } from '../base/warning.js';
 import type { Volume } from '../fs/discovery.js';
 import { FOLDER_TYPE } from '../fs/location.js';
-import { onlyVolume } from '../fs/only-volume.js';
-import { RAW_TYPE, spaceOutside } from '../fs/raw-space.js';
+import { RAW_TYPE } from '../fs/raw-space.js';
 import type { HashSetRole, PreparedHashSet } from '../hashset/prepare.js';
 import type { Platform } from '../rules/rule-book.js';
 import type { SortOptions, SortSettings } from './options.js';
@@ -19,29 +17,8 @@ export function platformOf({ fileSystem }: Volume): Platform {
 
 /** The disk's volumes, with those to sort marked. For carving, the space outside them is sorted too. */
 export async function findVolumes(reader: ReaderThread, settings: SortSettings, warn: Warn): Promise<SortedVolume[]> {
-  const { fileSystem, offset, carve } = settings;
-  const isWholeDisk = offset === undefined && fileSystem !== RAW_TYPE;
-  const all = isWholeDisk ? (await reader.call('listVolumes')).value : [];
-  const chosen = await reader.call('chooseVolumes', { fileSystem, offset }).then(
-    (reply) => unwrap(reply, warn),
-    async (error) => {
-      const { code, message } = expected(error);
-      if (!carve || code !== 'usage' || fileSystem !== undefined) throw error;
-      warn({
-        message: `${message}; the space is only carved`,
-        damage: all.some(({ status }) => status === 'unsupported'),
-      });
-      return isWholeDisk ? [] : (await reader.call('chooseVolumes', { fileSystem: RAW_TYPE, offset })).value;
-    },
-  );
-  // An address means something in one volume only.
-  if (settings.startAddress !== undefined) onlyVolume(chosen);
-  if (carve && isWholeDisk) chosen.push(...spaceOutside(all, await reader.call('size')));
-  const isChosen = (volume: Volume): boolean =>
-    chosen.some((other) => other.offset === volume.offset && other.fileSystem === volume.fileSystem);
-  return [...chosen, ...all.filter((volume) => !isChosen(volume))]
-    .map((volume) => ({ ...volume, label: null, sorted: chosen.includes(volume) }))
-    .sort((a, b) => a.offset - b.offset);
+  const { fileSystem, offset, carve, startAddress } = settings;
+  return unwrap(await reader.call('planVolumes', { fileSystem, offset, carve, startAddress }), warn);
 }
 
 export async function loadHashSets(options: SortOptions, mayWrite: boolean, warn: Warn): Promise<PreparedHashSet[]> {
