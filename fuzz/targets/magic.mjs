@@ -1,7 +1,9 @@
 /** The builtin engine and the shipped rules, on real files and on files made up to pass the database's tests. */
 import assert from 'node:assert/strict';
-import { loadDatabase } from '../../dist/identify/builtin/database.js';
+import { linkEntries } from '../../dist/identify/compile/compile.js';
+import { readEntries } from '../../dist/identify/compile/mgc.js';
 import { openEngine } from '../../dist/identify/engine.js';
+import { readDatabase } from '../../dist/identify/wasm-libmagic.js';
 import { Classifier } from '../../dist/rules/classifier.js';
 import { loadRuleBook } from '../../dist/rules/rule-book.js';
 import { attempt, diskOf } from '../checks.mjs';
@@ -14,7 +16,6 @@ import { fileSpecimen } from './carvers.mjs';
 
 const FILES = sampleFiles();
 const WORDS = [...'{}[]<>/=!%', '<?xml ', '#!/bin/', '\x1b[', '\\u'];
-const database = loadDatabase();
 const engine = await openEngine('builtin');
 const classifier = new Classifier(loadRuleBook({}, checkWarning), 'any');
 
@@ -43,9 +44,9 @@ export const magic = {
 
 export const signatures = {
   specimens: ['the magic database'],
-  load: () => database,
-  run(_, random) {
-    const bytes = synthesize(database, random.below(database.entryCount), (bound) => random.below(bound));
+  load: async () => linkEntries(readEntries(await readDatabase())),
+  run(database, random) {
+    const bytes = synthesize(database, random.below(database.length), (bound) => random.below(bound));
     const slots = [64, 1024, bytes.length].map((length) => [{ at: 0, length: Math.min(length, bytes.length) }]);
     return typeMutant({ bytes, slots, mayBeBig: true }, random);
   },
