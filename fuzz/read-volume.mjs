@@ -68,6 +68,7 @@ function printName(fs, entry, stream) {
 }
 
 function printMetadata(fs) {
+  assert(fs.label === null || typeof fs.label === 'string', `a label of ${fs.label}`);
   const all = { first: fs.firstAddress, last: fs.orphanAddress - 1, allocated: true, unallocated: true, unused: false };
   const firstSlots = { ...all, last: Math.min(all.last, UNUSED_SLOTS), unused: true };
   for (const scan of [all, firstSlots]) for (const metadata of fs.scan(scan)) checkWords(metadataLine(metadata, 0));

@@ -17,6 +17,7 @@ export const TARGETS = {
   wipes: ['wipes', 2],
   codecs: ['codecs', 10],
   carvers: ['carvers', 16],
+  blockMaps: ['file-systems', 1],
   containers: ['containers', 9],
   magic: ['magic', 5],
   signatures: ['magic', 8],

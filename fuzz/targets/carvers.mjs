@@ -1,16 +1,19 @@
 /** Every carved format, in free space and inside other files. */
+
 import assert from 'node:assert/strict';
 import { rawFileSystem } from '../../dist/fs/raw-space.js';
 import { embeddedPictureAt, findEmbeddedPictures } from '../../dist/recover/carve/embedded.js';
 import { carvedAt, carveVolume } from '../../dist/recover/carve/free-space.js';
 import { checkWords, diskOf, REFUSED } from '../checks.mjs';
 import { sampleFiles } from '../fixtures.mjs';
+import { multiPictureFile, xcfFile } from '../made-files.mjs';
 import { withMutant } from '../mutate.mjs';
 import { checkWarning } from '../read-volume.mjs';
 import { fileSeals } from '../seals/files.mjs';
 import { slotsIn, trace } from '../trace.mjs';
 
 const FILES = sampleFiles();
+FILES.set('made.xcf', xcfFile()).set('made.mpo', multiPictureFile(FILES.get('pictures/colour.jpg')));
 
 const carve = (disk) => [...carveVolume(rawFileSystem, disk, [], checkWarning)].filter(({ layout }) => layout);
 

@@ -1,7 +1,9 @@
 /** NTFS, FAT, exFAT, ext and its journal, each from probing to the last orphan. */
+
 import assert from 'node:assert/strict';
 import { chooseVolumes } from '../../dist/fs/discovery.js';
 import { walkAttributes } from '../../dist/fs/ntfs/attribute.js';
+import { carveVolume } from '../../dist/recover/carve/free-space.js';
 import { attempt, diskOf, REFUSED } from '../checks.mjs';
 import { fixturesIn, readFixture } from '../fixtures.mjs';
 import { withMutant } from '../mutate.mjs';
@@ -57,7 +59,10 @@ function run(specimen, random) {
       (error) => error.code === 'io' || checkRefusal(error),
     );
     if (fs === REFUSED) return REFUSED;
-    return readVolume(fs, disk, { prints: random.oneIn(3), carves: disk.size <= LONGEST_CARVED && random.oneIn(20) });
+    return readVolume(fs, disk, {
+      prints: random.oneIn(3),
+      carves: specimen.carves || (disk.size <= LONGEST_CARVED && random.oneIn(20)),
+    });
   });
 }
 
@@ -71,5 +76,14 @@ export const ext = { specimens: images(/^ext(?!4-large-dir)/), load: loadVolume,
 export const journal = {
   specimens: images(/^journal/),
   load: (path) => ({ ...loadVolume(path, (fs) => fs.journalFiles()), mayBeBig: true }),
+  run,
+};
+/** Deleted ext2 files, which the carver follows through the indirect blocks that survive. */
+export const blockMaps = {
+  specimens: fixturesIn('carve', /\.img\.br$/),
+  load: (path) => ({
+    ...loadVolume(path, (fs, volume) => [...carveVolume(fs, volume, [], checkWarning)]),
+    carves: true,
+  }),
   run,
 };

@@ -91,6 +91,9 @@ export const ewf = {
       // Without its signature it would be a raw image.
       const signed = Buffer.concat([chosen.sound.subarray(0, SIGNATURE_BYTES), mutant.subarray(SIGNATURE_BYTES)]);
       for (const one of segments) writeFileSync(join(folder, one.name), one === chosen ? signed : one.sound);
+      // A segment may be missing, or be there under another's name.
+      if (segments.length > 1 && random.oneIn(8)) rmSync(join(folder, random.pick(segments).name));
+      else if (isResealed && random.oneIn(8)) writeFileSync(join(folder, random.pick(segments).name), signed);
       const asStored = random.oneIn(5);
       return attempt(() =>
         readImage([join(folder, chosen.name)], { asStored }, isResealed || asStored ? undefined : MEDIA),
