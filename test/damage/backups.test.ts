@@ -78,6 +78,14 @@ describe('NTFS', () => {
     expect(listing(openVolume(bytes.fill(0, 0, 512)))).toEqual(before);
   });
 
+  it.each([-32, 16])(
+    'is not made up from an MFT that a wrong -o puts at another usual place (%i sectors off)',
+    (error) => {
+      const disk = diskOf(10_000, { 0: [[0x07, 2048, 6144]], 2048: fixtureBytes('ntfs-files') });
+      expect(() => choose(disk, { offset: (2048 + error) * 512 })).toThrow('no file system that can be read at -o');
+    },
+  );
+
   it('is found with -o where there is no table, and more follows it', () => {
     const disk = diskOf(20_000, { 77: wiped('ntfs-files', 0, 512) });
     expect(sortDamaged('ntfs-files', disk, ['-o', 77]).harm).toEqual({});

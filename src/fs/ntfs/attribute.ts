@@ -3,7 +3,8 @@
  *
  *   0 type   4 length   8 non-resident   9 name length   10 name offset   12 flags   14 id
  *   resident:      16 value length   20 value offset
- *   non-resident:  16 first VCN   24 last VCN   32 run list offset   34 compression unit   48 size   56 initialised size
+ *   non-resident:  16 first VCN   24 last VCN   32 run list offset   34 compression unit   40 allocated size
+ *                  48 size   56 initialised size
  */
 import { u16, u32, u64 } from '../../image/numbers.js';
 import { utf16 } from './fields.js';
@@ -123,6 +124,11 @@ export function lastVcn(extent: Attribute): number | undefined {
 /** Of a non-resident attribute. The bytes after it read as zeros, whatever the disk holds. */
 export function initialisedSize(attribute: Attribute): number {
   return Math.min(attribute.size, statedInitialisedSize(attribute));
+}
+
+/** Of a non-resident attribute: the bytes of all its clusters. */
+export function allocatedSize(attribute: Attribute): number {
+  return u64(attribute.bytes, attribute.start + 40);
 }
 
 export function statedInitialisedSize(attribute: Attribute): number {

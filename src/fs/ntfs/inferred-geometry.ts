@@ -1,9 +1,12 @@
 /** With no boot sector left, the MFT's first records still tell all that it did. */
+
 import { u32 } from '../../image/numbers.js';
 import type { Reader } from '../../image/reader.js';
 import { MAX_CLUSTER_SIZE, MAX_RECORD_SIZE, MFT_SEARCH_BYTES } from '../../limits/ntfs.js';
 import { hasText, isPowerOfTwo, peek } from '../../volume/fields.js';
-import { type Attribute, DATA, findAttribute, parseAttributes } from './attribute.js';
+import type { Run } from '../layout.js';
+import { totalLength } from '../layout-reader.js';
+import { type Attribute, allocatedSize, DATA, findAttribute, parseAttributes } from './attribute.js';
 import type { Geometry } from './boot-sector.js';
 import { listedNames, nameText } from './file-name.js';
 import { parseRecord } from './record.js';
@@ -25,11 +28,21 @@ export function startsMft(volume: Reader, offset: number, recordSize: number): b
   return systemFile(volume, offset, recordSize, '$MFT').length > 0;
 }
 
-function firstCluster(attributes: Attribute[]): number | undefined {
+/** A file's runs, counted in clusters. */
+function clustersOf(attributes: Attribute[]): (Run & { kind: 'data' })[] {
   const data = findAttribute(attributes, DATA);
-  if (data === undefined || data.resident) return undefined;
-  const [run] = clusterRuns(data, { clusterSize: 1, clusterCount: 2 ** 32 });
-  return run?.kind === 'data' ? run.offset : undefined;
+  if (data === undefined || data.resident) return [];
+  return clusterRuns(data, { clusterSize: 1, clusterCount: 2 ** 32 }).filter((run) => run.kind === 'data');
+}
+
+/** Where a file starts, and the cluster size at which its runs fill the space that it states. */
+function placeOf(attributes: Attribute[]): { offset: number; clusterSize: number } | undefined {
+  const runs = clustersOf(attributes);
+  if (runs.length === 0) return undefined;
+  const clusterSize = allocatedSize(findAttribute(attributes, DATA) as Attribute) / totalLength(runs);
+  return isPowerOfTwo(clusterSize, 256, MAX_CLUSTER_SIZE)
+    ? { offset: runs[0].offset * clusterSize, clusterSize }
+    : undefined;
 }
 
 /** `$BadClus:$Bad` is as long as the volume. `$Bitmap` has a bit for each cluster, and a few more. */
@@ -45,19 +58,26 @@ function sizeOf(volume: Reader, mftOffset: number, recordSize: number, clusterSi
 function geometryFrom(volume: Reader, place: number): Geometry | null {
   const recordSize = u32(peek(volume, place, 32), 28);
   if (!isPowerOfTwo(recordSize, 512, MAX_RECORD_SIZE)) return null;
-  const mftCluster = firstCluster(systemFile(volume, place, recordSize, '$MFT'));
-  const mirrorCluster = firstCluster(systemFile(volume, place + MIRROR_ADDRESS * recordSize, recordSize, '$MFTMirr'));
-  if (mftCluster === undefined) return null;
-  // These records are the MFT's own or their copies, and either way say in which cluster they lie.
-  for (const clusterSize of [place / mftCluster, place / (mirrorCluster ?? 0)]) {
-    if (!isPowerOfTwo(clusterSize, 256, MAX_CLUSTER_SIZE)) continue;
-    const [mftOffset, mirrorOffset] = [mftCluster * clusterSize, (mirrorCluster ?? mftCluster) * clusterSize];
-    const volumeSize = sizeOf(volume, mftOffset, recordSize, clusterSize);
-    if (volumeSize === undefined) continue;
-    const clusterCount = Math.floor(volumeSize / clusterSize);
-    return { volumeSize, clusterSize, clusterCount, recordSize, mftOffset, mirrorOffset };
-  }
-  return null;
+  const mft = systemFile(volume, place, recordSize, '$MFT');
+  const mirror = placeOf(systemFile(volume, place + MIRROR_ADDRESS * recordSize, recordSize, '$MFTMirr'));
+  // A fragmented MFT has only some of its runs here.
+  const clusterSize = (mirror ?? placeOf(mft))?.clusterSize;
+  const [first] = clustersOf(mft);
+  if (clusterSize === undefined || first === undefined) return null;
+  const mftOffset = first.offset * clusterSize;
+  const mirrorOffset = mirror?.offset ?? mftOffset;
+  // These records are the MFT's own or their copies. Anywhere else, they are of a volume that starts elsewhere.
+  if (place !== mftOffset && place !== mirrorOffset) return null;
+  const volumeSize = sizeOf(volume, mftOffset, recordSize, clusterSize);
+  if (volumeSize === undefined) return null;
+  return {
+    volumeSize,
+    clusterSize,
+    clusterCount: Math.floor(volumeSize / clusterSize),
+    recordSize,
+    mftOffset,
+    mirrorOffset,
+  };
 }
 
 /** On a small volume, Windows puts $MFT a third of the way in. Up to XP, it put $MFTMirr in the middle. */
