@@ -4,6 +4,9 @@ import { STOP_DEADLINE_MS } from '../limits/interruption.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
+/** Node.js undoes what nohup set up before any of our code runs. Only the shell's note of what it started is left. */
+const isUnderNohup = /(^|\/)nohup$/.test(process.env._ ?? '');
+
 export class Interrupted extends Error {
   constructor(readonly signal: NodeJS.Signals) {
     super(`interrupted by ${signal}`);
@@ -32,6 +35,7 @@ export async function interruptible<Result>(
     process.exit(128 + constants.signals[interruption.signal]);
   };
   const interrupt = (name: NodeJS.Signals): void => {
+    if (name === 'SIGHUP' && isUnderNohup) return;
     stopListening();
     deadline = setTimeout(die, STOP_DEADLINE_MS);
     stopper.abort(new Interrupted(name));

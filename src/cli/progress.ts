@@ -43,7 +43,7 @@ export class ProgressLine {
     if (!this.enabled || now - this.drawnAt < REDRAW_MS) return;
     this.drawnAt = now;
     const rate = (done - this.doneAtStart) / ((now - this.started) / 1000);
-    const parts = [byteText(done), `${byteText(rate)}/s`];
+    const parts = done === 0 && total === 0 ? [] : [byteText(done), `${byteText(rate)}/s`];
     if (total !== null && total > 0) {
       const share = Math.min(1, done / total);
       const bar = '#'.repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '-');

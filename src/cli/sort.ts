@@ -63,7 +63,12 @@ export async function run(args: string[]): Promise<number> {
 }
 
 function showProgress(line: ProgressLine, { phase, files, bytesDone, bytesTotal }: Progress): void {
-  const labels: Record<string, string> = { 'hash-sets': 'hash sets', resume: 'catching up', verify: 'verifying' };
+  const labels: Record<string, string> = {
+    'hash-sets': 'hash sets',
+    resume: 'catching up',
+    verify: 'verifying',
+    html: 'writing the HTML report',
+  };
   line.beginPhase(phase, bytesDone);
   line.update(labels[phase] ?? `${files} files`, bytesDone, bytesTotal);
 }

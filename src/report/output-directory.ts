@@ -131,7 +131,7 @@ export class OutputDirectory {
   async begin({ history, kept, strays }: Beginning): Promise<void> {
     const { path, summary, options, plan, spoolDirectory } = this;
     if (history.resumed.length === 0) refuseObstacles(path, plan, this.saved);
-    writeRunFile(path, summary, { history, finished: null, options, ...plan });
+    writeRunFile(path, summary, { history, finished: null, options, ...plan }, this.flushesRunFile);
     this.history = history;
     if (spoolDirectory !== null) writing(spoolDirectory, () => mkdirSync(spoolDirectory, { recursive: true }));
     if (kept === undefined) this.records.begin();
@@ -206,7 +206,13 @@ export class OutputDirectory {
     return [
       () => this.reports.flush(),
       ...pages.map((name) => () => rmSync(join(path, name), { force: true })),
-      () => writeRunFile(path, summary, { history, finished: new Date(), error: messageOf(error), options, ...plan }),
+      () =>
+        writeRunFile(
+          path,
+          summary,
+          { history, finished: new Date(), error: messageOf(error), options, ...plan },
+          this.flushesRunFile,
+        ),
     ]
       .map(succeeds)
       .every(Boolean);
@@ -215,6 +221,11 @@ export class OutputDirectory {
   /** For after a failure, once the threads have stopped writing. */
   dropSpool(): void {
     if (this.history !== undefined) succeeds(() => this.removeSpool());
+  }
+
+  /** Without run.json's list of the names that were found here, a power cut would leave exports that look like the user's. */
+  private get flushesRunFile(): boolean {
+    return this.actions !== undefined;
   }
 
   private removeSpool(): void {

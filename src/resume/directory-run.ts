@@ -12,6 +12,7 @@ import type { RunHistory } from '../report/run-file.js';
 import { runInputs } from '../report/run-inputs.js';
 import type { SortOptions } from '../sort/options.js';
 import { Pipeline } from '../sort/pipeline.js';
+import { ProgressMeter } from '../sort/progress-meter.js';
 import { emptySummary, type Summary } from '../sort/summary.js';
 import { type LocatedSource, sourcePaths } from '../threads/source.js';
 import { Checkpointer } from './checkpointer.js';
@@ -112,7 +113,9 @@ export class DirectoryRun {
     }
     await checkpoints.endRecords(options.html === true || rules !== undefined);
     lock.check();
-    await output.finish();
+    const meter = new ProgressMeter(options.html ? options.onProgress : undefined, fail);
+    meter.follow(() => ({ phase: 'html', files: summary.counts.records, bytesDone: 0, bytesTotal: 0 }));
+    await output.finish().finally(() => meter.stop());
     await checkpoints.end((flush) => output.complete(flush));
     return summary;
   }

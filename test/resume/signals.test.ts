@@ -42,6 +42,11 @@ describe.skipIf(process.platform !== 'linux')('a signal', () => {
     expect(fs.readdirSync(out).filter((name) => /^\.sorter-(lock|spool)|\.(txt|sum)$/.test(name))).toEqual([]);
   });
 
+  test('SIGHUP is ignored under nohup', () => {
+    const sabotage = { how: 'SIGHUP', path: 'run.json', at: 1, startedBy: '/usr/bin/nohup' };
+    expect(sortOnce(['-d', newOutput(), EXAMPLE], sabotage)).toMatchObject({ status: 0, stderr: '' });
+  });
+
   test('stops a listing inside a huge file, and the listing says so', async () => {
     const folder = evidenceFolder(40);
     endless(join(folder, 'zz'));

@@ -10,7 +10,12 @@ import { SORTER, scratch } from '../support/run.js';
 const SABOTEUR = pathToFileURL(join(ROOT, 'test/resume/saboteur.mjs')).href;
 
 function invocation(args, sabotage) {
-  const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined, SABOTAGE: JSON.stringify(sabotage) };
+  const env = {
+    ...process.env,
+    NODE_EXTRA_CA_CERTS: undefined,
+    _: sabotage?.startedBy,
+    SABOTAGE: JSON.stringify(sabotage),
+  };
   return [process.execPath, [...(sabotage ? ['--import', SABOTEUR] : []), SORTER, ...args.map(String)], { env }];
 }
 
