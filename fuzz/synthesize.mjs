@@ -1,16 +1,7 @@
 import { Flag, Kind, Operator, Order, Relation } from '../dist/identify/builtin/codes.js';
 import { parseRegex } from '../dist/identify/compile/regex-parser.js';
 
-/** A seeded source of whole numbers below a bound (mulberry32). */
-export function seededRandom(seed) {
-  let state = seed;
-  return (bound) => {
-    state = (state + 0x6d2b79f5) | 0;
-    let mixed = Math.imul(state ^ (state >>> 15), state | 1);
-    mixed ^= mixed + Math.imul(mixed ^ (mixed >>> 7), mixed | 61);
-    return Math.floor((((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32) * bound);
-  };
-}
+export { seededRandom } from './random.mjs';
 
 /** A string that a pattern is likely to match. */
 export function spell(pattern, random) {

@@ -46,7 +46,7 @@ export const signatures = {
   specimens: ['the magic database'],
   load: async () => linkEntries(readEntries(await readDatabase())),
   run(database, random) {
-    const bytes = synthesize(database, random.below(database.length), (bound) => random.below(bound));
+    const bytes = synthesize(database, random.below(database.length), random.below);
     const slots = [64, 1024, bytes.length].map((length) => [{ at: 0, length: Math.min(length, bytes.length) }]);
     return typeMutant({ bytes, slots, mayBeBig: true }, random);
   },
