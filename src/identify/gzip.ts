@@ -1,11 +1,10 @@
 import { constants, inflateRawSync } from 'node:zlib';
 import { errnoOf } from '../base/errors.js';
 import { type InflateHandle, openInflateHandle } from '../base/zlib-handle.js';
+import { inflateInto } from '../codec/inflate.js';
 import { DEFLATED_BYTES, INFLATED_BYTES, INFLATED_JSON_BYTES } from '../limits/identify.js';
 
 const [HAS_CRC, HAS_EXTRA, HAS_NAME, HAS_COMMENT] = [2, 4, 8, 16];
-/** Text deflates to about a quarter, so this usually gives INFLATED_BYTES at the first try. */
-const FIRST_TRY_BYTES = 24 << 10;
 /** One byte of input gives at most 1,032, so some prefix ends between what is wanted and this many times as much. */
 const OVERSHOOT = 16;
 
@@ -23,41 +22,38 @@ export function gzipHeaderLength(bytes: Buffer): number {
   return flags & HAS_CRC ? at + 2 : at;
 }
 
-/** Null where the stream is damaged within these bytes, or gives more than `most`. */
-function tryInflate(deflated: Buffer, most: number): Buffer | null {
-  const chunkSize = Math.min(deflated.length * 5 + 64, 128 << 10);
+/** Made for a thread's first gzip file. */
+let reused: { handle: InflateHandle | null; output: Buffer } | undefined;
+
+/** Null where the stream is damaged before it has given `wanted` bytes. */
+function tryInflate(deflated: Buffer, wanted: number): Buffer | null {
+  reused ??= { handle: openInflateHandle('raw'), output: Buffer.allocUnsafeSlow(INFLATED_JSON_BYTES) };
+  const { handle, output } = reused;
+  if (handle !== null) {
+    handle.reset();
+    const result = handle.write(deflated, 0, output.subarray(0, wanted), false);
+    return result && output.subarray(0, result.written);
+  }
   try {
-    return inflateRawSync(deflated, { finishFlush: constants.Z_SYNC_FLUSH, maxOutputLength: most, chunkSize });
+    const options = { finishFlush: constants.Z_SYNC_FLUSH, maxOutputLength: wanted * OVERSHOOT };
+    return inflateRawSync(deflated, options).subarray(0, wanted);
   } catch (error) {
     if (errnoOf(error) === undefined) throw error;
     return null;
   }
 }
 
-/** zlib gives all or nothing, so this looks for a prefix of the stream that gives enough, or all that is sound. */
-function inflateSoundPrefix(deflated: Buffer, wanted: number): Buffer {
-  let best: Buffer = deflated.subarray(0, 0);
-  let good = 0;
-  let bad = deflated.length + 1;
-  let length = Math.min(FIRST_TRY_BYTES, deflated.length);
-  while (length > good && best.length < wanted) {
-    const inflated = tryInflate(deflated.subarray(0, length), wanted * OVERSHOOT);
-    if (inflated === null) bad = length;
-    else [best, good] = [inflated, length];
-    length = bad > deflated.length ? Math.min(length * 3, deflated.length) : (good + bad) >> 1;
-  }
-  return best.length > wanted ? best.subarray(0, wanted) : best;
-}
-
-/** Made for a thread's first gzip file. */
-let reused: { handle: InflateHandle | null; output: Buffer } | undefined;
-
+/** zlib gives nothing of a damaged stream, so this then looks for the longest prefix that is sound. */
 function inflateUpTo(deflated: Buffer, wanted: number): Buffer {
-  reused ??= { handle: openInflateHandle('raw'), output: Buffer.allocUnsafeSlow(INFLATED_JSON_BYTES) };
-  const { handle, output } = reused;
-  handle?.reset();
-  const result = handle?.write(deflated, 0, output.subarray(0, wanted), false);
-  return result ? output.subarray(0, result.written) : inflateSoundPrefix(deflated, wanted);
+  const whole = tryInflate(deflated, wanted);
+  if (whole !== null) return whole;
+  let [good, bad] = [0, deflated.length];
+  while (bad - good > 1) {
+    const length = (good + bad) >> 1;
+    if (tryInflate(deflated.subarray(0, length), wanted) === null) bad = length;
+    else good = length;
+  }
+  return tryInflate(deflated.subarray(0, good), wanted) ?? deflated.subarray(0, 0);
 }
 
 function mayBeJson(bytes: Buffer): boolean {
@@ -77,9 +73,6 @@ export function inflateStart(bytes: Buffer): Buffer | null {
 
 /** A stream that is cut or damaged before its first byte must not be called empty. */
 function isEmptyStream(deflated: Buffer): boolean {
-  try {
-    return deflated.length > 0 && inflateRawSync(deflated, { maxOutputLength: 1 }).length === 0;
-  } catch {
-    return false;
-  }
+  const result = inflateInto('raw', deflated, Buffer.alloc(1));
+  return result !== null && result !== 'full';
 }

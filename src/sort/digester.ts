@@ -4,7 +4,7 @@ import { type Hasher, type HasherFactory, hasherFactory } from '../base/hashers.
 import type { Warning } from '../base/warning.js';
 import type { HashSetLookup } from '../hashset/lookup.js';
 import type { ExaminerSetup, Findings } from './examiner.js';
-import type { Pulse } from './stall-watch.js';
+import type { Pulse } from './pulse.js';
 
 function factoriesOf(algorithms: readonly Algorithm[]): Promise<[Algorithm, HasherFactory][]> {
   return Promise.all(algorithms.map(async (algorithm) => [algorithm, await hasherFactory(algorithm)]));

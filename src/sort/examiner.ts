@@ -21,8 +21,8 @@ import { failureAt, Intake, type IntakeOwner } from './intake.js';
 import type { MemberExaminer } from './member-examiner.js';
 import type { MemberPager } from './member-pager.js';
 import { type Holder, type MemberPage, type MemberSettings, PAGE_MEMBERS, type PageRequest } from './members.js';
+import { Pulse } from './pulse.js';
 import { SpoolFile } from './spool.js';
-import { Pulse } from './stall-watch.js';
 
 // Content that waits for MD5: the heads of four large files, and small ones beside them.
 const WAITING_BYTES = 4 * HEAD_BYTES + (2 << 20);

@@ -28,23 +28,3 @@ export function watchForStalls(
   const timer = setInterval(look, (seconds * 1000) / LOOKS).unref();
   return () => clearInterval(timer);
 }
-
-/** A thread's side of that. */
-export class Pulse {
-  private count = 0;
-
-  constructor(
-    private readonly pulses: Int32Array,
-    private readonly slot: number,
-  ) {}
-
-  beat(): void {
-    this.count = (this.count + 1) & 0x3fffffff;
-    this.pulses[this.slot] = this.count;
-  }
-
-  /** Holds until the next beat. */
-  excuse(): void {
-    this.pulses[this.slot] = EXCUSED;
-  }
-}

@@ -33,6 +33,13 @@ export const FAILED = -2;
 
 export type WorkerSource = EvidenceLocation | { size: number; mailbox: Mailbox };
 
+/** The first message to a worker. */
+export interface Greeting {
+  source: WorkerSource;
+  /** One shared cell, which is set when the worker should end. */
+  mustEnd: Int32Array;
+}
+
 export function toFailure(error: unknown): Failure {
   const code = error instanceof SorterError ? error.code : null;
   return { code, message: messageOf(error), stack: error instanceof Error ? error.stack : undefined };

@@ -6,12 +6,20 @@ import { memoryReader, type Reader } from '../image/reader.js';
 import {
   type Call,
   FAILED,
+  type Greeting,
   type Mailbox,
   toFailure,
   WAITING,
   type WorkerMessage,
   type WorkerSource,
 } from './protocol.js';
+
+let greeting: Greeting;
+
+/** Ends this thread, if the main one has asked for that. Call it often during long work. */
+export function endIfAsked(): void {
+  if (Atomics.load(greeting.mustEnd, 0) !== 0) process.exit();
+}
 
 function send(message: WorkerMessage): void {
   parentPort?.postMessage(message);
@@ -24,16 +32,16 @@ function send(message: WorkerMessage): void {
 export function serve(create: (source: WorkerSource) => object): void {
   let service: Record<string, (...args: unknown[]) => unknown> | undefined;
   let queue = Promise.resolve();
-  let source: WorkerSource;
-  parentPort?.on('message', (message: Call | WorkerSource) => {
+  parentPort?.on('message', (message: Call | Greeting) => {
     if (!('method' in message)) {
-      source = message;
+      greeting = message;
       return;
     }
     const { id, method, args } = message;
     queue = queue.then(async () => {
+      endIfAsked();
       try {
-        service ??= create(source) as NonNullable<typeof service>;
+        service ??= create(greeting.source) as NonNullable<typeof service>;
         send({ kind: 'result', id, value: await service[method](...args) });
       } catch (error) {
         send({ kind: 'failure', id, failure: toFailure(error) });

@@ -1,10 +1,19 @@
 import type { Worker } from 'node:worker_threads';
 import { messageOf } from '../base/errors.js';
-import { type Call, FAILED, fromFailure, type Mailbox, type WorkerMessage, type WorkerSource } from './protocol.js';
+import {
+  type Call,
+  FAILED,
+  fromFailure,
+  type Greeting,
+  type Mailbox,
+  type WorkerMessage,
+  type WorkerSource,
+} from './protocol.js';
 import type { ByteSource, LocatedSource } from './source.js';
 import { takeWorker } from './spare-workers.js';
 
 const MAILBOX_BYTES = 1 << 20;
+const GRACE_MILLISECONDS = 250;
 
 type Methods<Service> = {
   [Name in keyof Service]: Service[Name] extends (...args: never[]) => unknown ? Service[Name] : never;
@@ -17,13 +26,15 @@ export class ThreadDied extends Error {}
 export class Thread<Service> {
   private readonly worker: Worker;
   private readonly pending = new Map<number, { resolve(value: never): void; reject(error: Error): void }>();
+  private readonly mustEnd = new Int32Array(new SharedArrayBuffer(4));
+  private ending: Promise<unknown> | undefined;
   private nextId = 0;
   private death: Error | undefined;
 
   constructor(script: URL, source: LocatedSource) {
     const theirs: WorkerSource = 'bytes' in source ? { size: source.bytes.size, mailbox: newMailbox() } : source;
     this.worker = takeWorker(script);
-    this.worker.postMessage(theirs);
+    this.worker.postMessage({ source: theirs, mustEnd: this.mustEnd } satisfies Greeting);
     this.worker.on('message', (message: WorkerMessage) => {
       if (message.kind !== 'read') this.settle(message);
       else if ('bytes' in source && 'mailbox' in theirs) void deliver(source.bytes, message, theirs.mailbox);
@@ -49,9 +60,25 @@ export class Thread<Service> {
 
   /** Ends the thread wherever it is. Calls under way and to come fail with `reason`. */
   async stop(reason: Error): Promise<void> {
+    this.ending ??= this.end(this.pending.size > 0);
     this.die(reason);
-    this.worker.ref();
-    await this.worker.terminate();
+    await this.ending;
+  }
+
+  /** A busy thread is asked first: Node.js aborts the process if it terminates one that is making a zlib stream. */
+  private async end(isBusy: boolean): Promise<void> {
+    const { worker } = this;
+    worker.ref();
+    if (isBusy) {
+      Atomics.store(this.mustEnd, 0, 1);
+      // In case it has just answered its last call.
+      worker.postMessage({ id: -1, method: '', args: [] } satisfies Call);
+      await new Promise((resolve) => {
+        worker.once('exit', resolve);
+        setTimeout(resolve, GRACE_MILLISECONDS).unref();
+      });
+    }
+    await worker.terminate();
   }
 
   private settle(message: Exclude<WorkerMessage, { kind: 'read' }>): void {

@@ -175,7 +175,15 @@ describe('libmagic in WebAssembly', () => {
 describe('the mmmagic engine', () => {
   it('says how to install it where it is missing', () => {
     const copy = scratch();
-    for (const part of ['package.json', 'native', 'dist/base', 'dist/image', 'dist/limits', 'dist/identify']) {
+    for (const part of [
+      'package.json',
+      'native',
+      'dist/base',
+      'dist/codec',
+      'dist/image',
+      'dist/limits',
+      'dist/identify',
+    ]) {
       cpSync(join(ROOT, part), join(copy, part), { recursive: true });
     }
     const script = "await openEngine('mmmagic').catch((error) => console.log(error.name, error.message));";
