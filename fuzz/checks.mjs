@@ -5,7 +5,8 @@ import { BadRange } from '../dist/image/bad-range.js';
 
 export const REFUSED = Symbol('refused');
 
-const LEAKED_VALUE = /\b(?:undefined|NaN|Infinity)\b|\[object /;
+// In quotes, it is the input's own word or number.
+const LEAKED_VALUE = /(?<!")\b(?:undefined|NaN|Infinity)\b|\[object /;
 
 /** A message, a warning or a note must not show that a value went astray. */
 export function checkWords(text) {

@@ -221,6 +221,15 @@ describe.each(['ext2-basic', 'ext4-basic'])('%s', (name) => {
   });
 });
 
+it.each([
+  ['docs/block.txt', 0o140644, 'its type is socket, expected file as its name says'],
+  ['docs/deep', 0o100644, 'its type is file, expected directory as its name says'],
+])('does not lose %s in silence to an ext2 inode of another type', (path, mode, warning) => {
+  const { bytes, inode } = extImage('ext2-basic');
+  bytes.writeUInt16LE(mode, inode(path));
+  expect(sortDamaged('ext2-basic', bytes).stderr).toContain(warning);
+});
+
 it('ends an extent tree that loops', () => {
   const { bytes, inode, blockSize } = extImage('ext4-kernel');
   const node = bytes.readUInt32LE(inode('fragments.bin') + 0x28 + 16);

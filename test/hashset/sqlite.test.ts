@@ -129,3 +129,9 @@ describe.skipIf(!hasTool('sqlite3'))('databases that sqlite3 has changed', () =>
     expect((await search(path)).held).toEqual([true, true, true, true]);
   });
 });
+
+it('quotes a damaged schema in one line', async () => {
+  const bytes = Buffer.from(MINIMAL);
+  bytes.write("'\n", bytes.indexOf('CREATE TABLE FILE') + 'CREATE TABLE FILE'.length);
+  await expect(prepare(saved(bytes))).rejects.toThrow(/^[^\n]+unrecognized token[^\n]+$/);
+});

@@ -87,7 +87,10 @@ export class ExtFileSystem implements FileSystem {
       if (!inode.allocated && inode.links > 0 && inode.deletionTime === 0) {
         this.warn({ message: `inode ${inode.number} has a live name and links, but is marked free`, damage: true });
       }
-      if (inode.kind !== 'unknown') return this.describe(inode);
+      if (inode.kind !== 'unknown') {
+        if (inode.kind !== 'file' || name.kind === 'directory') this.checkKind(name, inode);
+        return this.describe(inode);
+      }
       const mode = inode.mode.toString(8);
       throw corrupt(
         `inode ${inode.number}: ${inode.used ? `i_mode is 0${mode}, expected a file type` : 'it is blank'}`,
@@ -130,6 +133,18 @@ export class ExtFileSystem implements FileSystem {
 
   journalFiles(): readonly JournalFile[] {
     return this.journal.deletedFiles();
+  }
+
+  /** Without checksums, an overwritten inode may pass for a device or a link, and its file would go unmissed. */
+  private checkKind(name: Name, { number, kind, size }: Inode): void {
+    if (name.kind !== kind && (name.kind === 'file' || name.kind === 'directory')) {
+      this.warn({
+        message: `inode ${number}: its type is ${kind}, expected ${name.kind} as its name says`,
+        damage: true,
+      });
+    } else if (size > 0 && kind !== 'directory' && kind !== 'link' && kind !== 'file') {
+      this.warn({ message: `inode ${number}: its size is ${size}, expected 0 for a ${kind}`, damage: true });
+    }
   }
 
   private tryGroup(number: number): Group | null {

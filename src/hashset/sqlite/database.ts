@@ -1,6 +1,7 @@
 import { realpathSync, statSync } from 'node:fs';
 import type { Database, PreparedStatement, Sqlite3Static, SqlValue } from '@sqlite.org/sqlite-wasm';
 import { messageOf, SorterError } from '../../base/errors.js';
+import { escapeText } from '../../base/escape.js';
 import { hashSetError } from '../model.js';
 import { SourceFile } from '../source-file.js';
 import { type MountedFile, mounted, VFS_NAME } from './read-only-vfs.js';
@@ -85,7 +86,8 @@ export class ReadOnlyDatabase {
       if (!(error instanceof this.sqlite.SQLite3Error)) throw error;
       if (this.readFailure instanceof SorterError) throw this.readFailure;
       this.assertUnchanged();
-      const reason = messageOf(error).replace(/^.*result code \d+: /, '');
+      // SQLite quotes a damaged schema as it stands.
+      const reason = escapeText(messageOf(error).replace(/^.*result code \d+: /, ''));
       throw hashSetError(`cannot read SQLite hash set ${this.file.path}: ${reason}`);
     }
   }
