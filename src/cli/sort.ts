@@ -35,7 +35,7 @@ export async function run(args: string[]): Promise<number> {
     };
   }
 
-  const sort = async (signal: AbortSignal): Promise<Summary> => {
+  const sort = async (signal?: AbortSignal): Promise<Summary> => {
     if (directory === null) {
       const { listSort } = await import('./sort-listing.js');
       return listSort(images, format, { ...options, signal }, isatty(1) ? () => progress.clear() : () => {});
@@ -43,11 +43,11 @@ export async function run(args: string[]): Promise<number> {
     const { sortToDirectory } = await import('../api/sort-to-directory.js');
     return sortToDirectory(images, directory, { ...options, signal });
   };
-  const summary = await interruptible(sort, ({ message }) => {
-    const advice =
-      directory === null || options.dryRun ? 'the listing is not complete' : 'the same command with --resume goes on';
-    options.onNotice?.(`${message}; ${advice}`);
-  }).finally(() => progress.clear());
+  const advice = directory === null ? 'the listing is not complete' : 'the same command with --resume goes on';
+  // A plan has nothing to put in order, and a handler would go unheard while a pager holds its output up.
+  const isPlan = options.dryRun && directory !== null;
+  const sorting = isPlan ? sort() : interruptible(sort, ({ message }) => options.onNotice?.(`${message}; ${advice}`));
+  const summary = await sorting.finally(() => progress.clear());
 
   if (verbose) for (const line of factLines(summary)) printDiagnostic(line);
   if (summary.verification && directory === null && format !== 'text') {

@@ -13,6 +13,8 @@ const FEW_FILES = 64;
 const SYNC_PROGRAMS = process.platform === 'linux' ? ['/bin/sync', '/usr/bin/sync'] : [];
 /** What systems answer for a folder or a file that they have no way to flush. */
 const NOT_SUPPORTED = new Set(['EINVAL', 'ENOTSUP', 'ENOSYS', 'EISDIR', 'EPERM', 'EBADF']);
+/** A rule's program may have moved an export, or locked it away. */
+const OUT_OF_REACH = new Set(['ENOENT', 'EACCES']);
 
 export class DiskSync {
   private synced: ReportLengths = {};
@@ -107,7 +109,8 @@ export class DiskSync {
       file = await open(path, process.platform === 'win32' ? 'r+' : 'r');
       await file.sync();
     } catch (error) {
-      if (!NOT_SUPPORTED.has(errnoOf(error) ?? '')) throw systemError('output', `write ${path}`, error);
+      const code = errnoOf(error) ?? '';
+      if (!NOT_SUPPORTED.has(code) && !OUT_OF_REACH.has(code)) throw systemError('output', `write ${path}`, error);
     } finally {
       await file?.close();
     }
