@@ -141,6 +141,13 @@ describe('what would exhaust memory or the stack', () => {
     },
   );
 
+  test('stray signs, each of which is an error, leave no stacks', async () => {
+    const { stackTraceLimit } = Error;
+    const error = await load({ rules: [fileOf('r.yaml', `a: b\n${'}'.repeat(1000)}`)] }).catch((thrown) => thrown);
+    expect(error.stack).toMatch(/^[^\n]*r\.yaml:2: [^\n]*$/);
+    expect(Error.stackTraceLimit).toBe(stackTraceLimit);
+  });
+
   test('a file of nothing but signs', async () => {
     expect(await yaml('#\n'.repeat(1 << 20))).toMatch(/^r\.yaml:\d+: it has over 750000 words and signs/);
   });

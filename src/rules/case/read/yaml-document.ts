@@ -125,8 +125,7 @@ function* boundedTokens(text: string, lines: LineCounter, placeAt: (offset: numb
   yield* parser.end();
 }
 
-/** `text` has plain line feeds. Null where the file holds nothing. */
-export function readYaml(text: string, file: string): Node | null {
+function parse(text: string, file: string): Node | null {
   const lineCounter = new LineCounter();
   const end = text.trimEnd().length;
   const placeAt = (offset: number): string => `${file}:${lineCounter.linePos(Math.min(offset, end)).line}`;
@@ -149,4 +148,16 @@ export function readYaml(text: string, file: string): Node | null {
     top = contents;
   }
   return top === undefined ? null : new Converter(top, placeAt).convert(top, placeAt(top.range[0]), 0);
+}
+
+/** `text` has plain line feeds. Null where the file holds nothing. */
+export function readYaml(text: string, file: string): Node | null {
+  // The parser makes an error of every stray sign, and their stacks would take seconds and a gigabyte.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    return parse(text, file);
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
 }
