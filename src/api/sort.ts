@@ -1,8 +1,8 @@
 import { SorterError } from '../base/errors.js';
+import type { FileRecord } from '../record/record.js';
 import type { DryRun } from '../report/actions/dry-run.js';
 import type { SortOptions } from '../sort/options.js';
 import { Pipeline } from '../sort/pipeline.js';
-import type { FileRecord } from '../sort/record.js';
 import { emptySummary, type Summary } from '../sort/summary.js';
 import { locateSource, type Source } from '../threads/source.js';
 

@@ -1,6 +1,6 @@
 import { stringify } from 'csv-stringify/sync';
 import { escapeText, jsonLine } from '../base/escape.js';
-import type { FileRecord } from '../sort/record.js';
+import type { FileRecord } from '../record/record.js';
 
 const ROW_END = '\r\n';
 // A spreadsheet takes these for the start of a formula, some of them even after white space or in full width.

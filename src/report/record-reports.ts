@@ -1,5 +1,5 @@
 import { jsonLine } from '../base/escape.js';
-import type { FileRecord } from '../sort/record.js';
+import type { FileRecord } from '../record/record.js';
 import { isKnownGood } from '../sort/record-builder.js';
 import type { Summary } from '../sort/summary.js';
 import { csvHeader, csvRows } from './csv.js';

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { copyFileSync, existsSync, linkSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
+import type { FileRecord } from '../record/record.js';
 import type { Result } from '../sort/assembler.js';
-import type { FileRecord } from '../sort/record.js';
 import type { Summary } from '../sort/summary.js';
 import { writing } from './report-file.js';
 import { namesVolume } from './text-entries.js';

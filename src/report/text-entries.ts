@@ -1,7 +1,7 @@
 /** A record as each text report shows it. The layouts are The Sleuth Kit's, so that scripts which parse them work. */
 import { escapeText } from '../base/escape.js';
 import { RAW_TYPE } from '../fs/raw-space.js';
-import type { FileRecord } from '../sort/record.js';
+import type { FileRecord } from '../record/record.js';
 import type { Summary } from '../sort/summary.js';
 
 const MISMATCH_MARK = '--- Extension Mismatch! ---';

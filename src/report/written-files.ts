@@ -14,7 +14,7 @@ import { dirname, join } from 'node:path';
 import { StringDecoder } from 'node:string_decoder';
 import { setImmediate } from 'node:timers/promises';
 import { systemError } from '../base/errors.js';
-import type { FileRecord } from '../sort/record.js';
+import type { FileRecord } from '../record/record.js';
 import { EXPORTS_FILE, PARTIAL, RECORDS_FILE } from './names.js';
 import { writing } from './report-file.js';
 import type { ReportLengths } from './report-set.js';

@@ -2,6 +2,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { productVersion } from '../base/version.js';
+import type { FileRecord } from '../record/record.js';
 import { CHECKPOINT_FOLDER, LOCK_PREFIX, RECORDS_FILE, RUN_FILE } from '../report/names.js';
 import type { Beginning, OutputDirectory, ReportSettings } from '../report/output-directory.js';
 import { writing } from '../report/report-file.js';
@@ -11,7 +12,6 @@ import { pause, recordLots, removeFolder, reportPath } from '../report/written-f
 import { CatchUp } from '../sort/catch-up.js';
 import type { SortOptions } from '../sort/options.js';
 import type { Pipeline, SortState } from '../sort/pipeline.js';
-import type { FileRecord } from '../sort/record.js';
 import { startOfVolume } from '../sort/steps.js';
 import type { Summary } from '../sort/summary.js';
 import { readCheckpoint } from './checkpoint-file.js';

@@ -1,9 +1,10 @@
 /** Picks the checkpoint to go on from: the last whose files are all still as it left them. */
+
+import type { FileRecord } from '../record/record.js';
 import { cacheIdentity } from '../report/host.js';
 import { PARTIAL, RECORDS_FILE } from '../report/names.js';
 import { writing } from '../report/report-file.js';
 import { lookInside, madeFileLots, pause, recordLots, reportPath } from '../report/written-files.js';
-import type { FileRecord } from '../sort/record.js';
 import { type Checkpoint, type CheckpointKind, readCheckpoint } from './checkpoint-file.js';
 import { Refusal } from './refusal.js';
 

@@ -1,12 +1,13 @@
 import { joinNotes } from '../base/notes.js';
 import type { Warn } from '../base/warning.js';
+import type { FileRecord } from '../record/record.js';
 import type { Outcome } from '../rules/case/hit.js';
 import type { CaseRules } from './case-rules.js';
 import type { Findings } from './examiner.js';
-import type { Batch, ListedFile } from './listing.js';
+import type { Batch } from './file-lister.js';
+import type { ListedFile } from './listed-file.js';
 import type { MemberPage } from './members.js';
 import type { SortSettings } from './options.js';
-import type { FileRecord } from './record.js';
 import { buildRecord } from './record-builder.js';
 import type { Selected } from './selection.js';
 import { countRecord, isCutShort, type SortedVolume, type Summary } from './summary.js';

@@ -10,9 +10,9 @@ import type { FileKind, FileSystem, Stream } from '../fs/model.js';
 import { type Entry, isDot, isReallocated } from '../fs/tree.js';
 import { walk } from '../fs/walk.js';
 import type { Reader } from '../image/reader.js';
+import type { FileTimes } from '../record/record.js';
 import { contentAt, splitAddress } from '../recover/content-at.js';
 import { fileTimes, streamPath } from './listed-file.js';
-import type { FileTimes } from './record.js';
 
 const PAGE_ENTRIES = 256;
 const CHUNK_BYTES = 1 << 20;

@@ -2,6 +2,7 @@
 import type { Algorithm } from '../base/digests.js';
 import { escapeText } from '../base/escape.js';
 import type { Warn } from '../base/warning.js';
+import type { FileRecord } from '../record/record.js';
 import { Decider } from '../rules/case/decider.js';
 import { DirectorySets } from '../rules/case/directories.js';
 import type { Outcome, RulePlan } from '../rules/case/hit.js';
@@ -14,7 +15,6 @@ import { checkFit } from './case-rule-checks.js';
 import type { Findings, Task } from './examiner.js';
 import { candidateOf, type ListedFile } from './listed-file.js';
 import type { SortOptions } from './options.js';
-import type { FileRecord } from './record.js';
 import type { Summary } from './summary.js';
 
 export interface CaseRuleSummary {

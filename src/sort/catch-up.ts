@@ -1,8 +1,9 @@
 /** On resuming: holds the second walk against the records of the first, and notes the hard links that it leaves open. */
 import type { Run } from '../fs/layout.js';
+import type { FileRecord } from '../record/record.js';
 import { isUnselected } from './expansion.js';
-import type { Batch, ListedFile } from './listing.js';
-import type { FileRecord } from './record.js';
+import type { Batch } from './file-lister.js';
+import type { ListedFile } from './listed-file.js';
 import type { SortedVolume } from './summary.js';
 
 /** Access times are left out: sorting a folder can change them. */

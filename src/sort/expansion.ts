@@ -2,8 +2,8 @@
 import type { Assembler, Result } from './assembler.js';
 import type { Assignment, Findings, Task } from './examiner.js';
 import type { ExaminerPool } from './examiner-pool.js';
+import type { Batch } from './file-lister.js';
 import type { ListedFile } from './listed-file.js';
-import type { Batch } from './listing.js';
 import type { FoundMember, Holder, MemberPage, PageRequest } from './members.js';
 import type { SortSettings } from './options.js';
 import { unattended } from './reader-thread.js';

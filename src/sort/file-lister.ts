@@ -4,10 +4,10 @@ import type { FileSystem, JournalFile, Metadata, Stream } from '../fs/model.js';
 import type { ReadingBudget } from '../fs/reading-budget.js';
 import { storedRanges } from '../fs/rival-claims.js';
 import { type Entry, isDirectory, isDot, isReallocated } from '../fs/tree.js';
+import type { SkipReason } from '../record/record.js';
 import type { Carved, SearchMark } from '../recover/carve/free-space.js';
 import type { RuleProgram } from '../rules/case/model.js';
 import { carvedFile, journalFile, type ListedFile, namedFile } from './listed-file.js';
-import type { SkipReason } from './record.js';
 import type { RuleLister } from './rule-lister.js';
 import { type Selected, Selector } from './selection.js';
 

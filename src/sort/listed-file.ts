@@ -2,10 +2,10 @@ import { isoText, NO_TIMES, type Times } from '../base/timestamp.js';
 import type { Integrity, Layout, Run } from '../fs/layout.js';
 import type { JournalFile, Stream } from '../fs/model.js';
 import { type Entry, pathOf, pathSegment } from '../fs/tree.js';
+import type { FileTimes, Origin, SkipReason } from '../record/record.js';
 import type { Carved } from '../recover/carve/free-space.js';
 import type { Candidate } from '../rules/case/inspection.js';
 import { extensionOf } from '../rules/mismatch.js';
-import type { FileTimes, Origin, SkipReason } from './record.js';
 import type { Selected } from './selection.js';
 
 const CARVED_FOLDER = '$Carved';

@@ -7,9 +7,6 @@ import { walk } from '../fs/walk.js';
 import type { Reader } from '../image/reader.js';
 import { type Batch, FileLister, type ListingOptions } from './file-lister.js';
 
-export type { ListedFile } from './listed-file.js';
-export type { Batch, ListingOptions };
-
 // Small at first, so that output starts at once. The bounds never depend on timing, so neither does the output.
 const FIRST_BATCH_ENTRIES = 16;
 const BATCH_ENTRIES = 256;

@@ -1,7 +1,7 @@
 /** What the main thread and the examining threads tell each other about the files inside files. */
 import type { Integrity } from '../fs/layout.js';
+import type { FileTimes, SkipReason } from '../record/record.js';
 import type { Assignment, Findings, Task } from './examiner.js';
-import type { FileTimes, SkipReason } from './record.js';
 
 /**
  * Members in one message. It is above the members that a small bomb may have, so that the outermost record, which goes

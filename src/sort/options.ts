@@ -6,9 +6,9 @@ import type { Warning } from '../base/warning.js';
 import { validateCodePage } from '../fs/fat/code-page.js';
 import { ENGINE_NAMES, type EngineName } from '../identify/engine.js';
 import { MAX_JOBS } from '../limits/sort.js';
+import type { PlannedAction } from '../record/action-results.js';
+import type { FileRecord } from '../record/record.js';
 import type { CaseRuleChoice } from '../rules/case/load.js';
-import type { PlannedAction } from './action-results.js';
-import type { FileRecord } from './record.js';
 
 /** How an image is opened. */
 export interface ImageOptions {

@@ -4,6 +4,7 @@
  */
 import type { Warn } from '../base/warning.js';
 import { DEFAULT_ENGINE } from '../identify/engine.js';
+import type { FileRecord } from '../record/record.js';
 import type { RulePlan } from '../rules/case/hit.js';
 import { categoryNames, loadRuleBook } from '../rules/rule-book.js';
 import { describeSource, type LocatedSource, sourceWarnings } from '../threads/source.js';
@@ -18,7 +19,6 @@ import { findVolumes, loadHashSets, neededHashes, platformOf } from './preparati
 import { ProgressMeter } from './progress-meter.js';
 import { readAhead } from './read-ahead.js';
 import { ReaderThread, unattended } from './reader-thread.js';
-import type { FileRecord } from './record.js';
 import { readSelection, type Selected } from './selection.js';
 import { type Position, Steps, startOfVolume } from './steps.js';
 import { restoreSummary, type Summary } from './summary.js';

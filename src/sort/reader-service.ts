@@ -9,7 +9,8 @@ import { type PlannedVolume, planVolumes, type VolumeRequest } from '../fs/volum
 import { startingDirectory } from '../fs/walk.js';
 import { MAX_WARNINGS } from '../limits/sort.js';
 import { type BrowseOptions, contentChunks, entryPages, type OpenVolume } from './browsing.js';
-import { type ListingOptions, listBatches } from './listing.js';
+import type { ListingOptions } from './file-lister.js';
+import { listBatches } from './listing.js';
 
 const USAGE_SAMPLES = 256;
 const CONTENT_SAMPLES = 16;

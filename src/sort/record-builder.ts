@@ -2,11 +2,11 @@ import { joinNotes } from '../base/notes.js';
 import type { Volume } from '../fs/discovery.js';
 import type { Integrity } from '../fs/layout.js';
 import type { HashSetRole, HashSetSummary } from '../hashset/prepare.js';
+import type { FileRecord } from '../record/record.js';
 import { judgeExtension } from '../rules/mismatch.js';
 import type { Findings } from './examiner.js';
-import type { ListedFile } from './listing.js';
+import type { ListedFile } from './listed-file.js';
 import type { SortSettings } from './options.js';
-import type { FileRecord } from './record.js';
 
 const ROLE_PRECEDENCE: readonly HashSetRole[] = ['alert', 'exclude', 'nsrl'];
 

@@ -7,7 +7,7 @@ import type { CatchUp } from './catch-up.js';
 import type { Findings, Task } from './examiner.js';
 import type { ExaminerPool } from './examiner-pool.js';
 import type { Expansion } from './expansion.js';
-import type { Batch } from './listing.js';
+import type { Batch } from './file-lister.js';
 import type { SortSettings } from './options.js';
 import { platformOf } from './preparation.js';
 import type { ProgressMeter } from './progress-meter.js';
@@ -167,16 +167,21 @@ export class Steps {
       this.bytesPassed += batch.scanned;
       meter.expect(volume, Math.max(estimate, after.bytes));
       this.caughtUp?.restoreLinks(batch);
-      const tasks: Task[] = [];
-      for (const { runs, size, refusal } of batch.files) {
-        if (runs !== null) tasks.push({ id: this.nextTaskId++, size, runs, refusal });
-      }
+      const tasks = this.tasksOf(batch);
       this.tools.caseRules?.prepare(batch.files, tasks);
       const assignment = { volume: { offset: volume.offset, size: volume.size }, platform: platformOf(volume), tasks };
       expansion?.prepare(volume, batch, assignment);
       yield { volume, warnings, batch, findings: unattended(pool.examine(assignment)), after };
     }
     await reader.call('release', handle);
+  }
+
+  private tasksOf({ files }: Batch): Task[] {
+    const tasks: Task[] = [];
+    for (const { runs, size, refusal } of files) {
+      if (runs !== null) tasks.push({ id: this.nextTaskId++, size, runs, refusal });
+    }
+    return tasks;
   }
 }
 

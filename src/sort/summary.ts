@@ -3,10 +3,10 @@ import type { Warn, Warning } from '../base/warning.js';
 import type { Volume } from '../fs/discovery.js';
 import type { Integrity } from '../fs/layout.js';
 import type { HashSetSummary } from '../hashset/prepare.js';
+import type { ActionSummary } from '../record/action-results.js';
+import type { FileRecord } from '../record/record.js';
 import type { SourceFacts } from '../threads/source.js';
-import type { ActionSummary } from './action-results.js';
 import type { CaseRuleSummary } from './case-rules.js';
-import type { FileRecord } from './record.js';
 import { isKnownGood } from './record-builder.js';
 import type { Verification } from './verification.js';
 

@@ -1,6 +1,6 @@
 import { jsonLine } from '../../base/escape.js';
+import type { ActionSummary } from '../../record/action-results.js';
 import type { RulePlan } from '../../rules/case/hit.js';
-import type { ActionSummary } from '../../sort/action-results.js';
 import type { Result } from '../../sort/assembler.js';
 import { DIRECTORIES_FILE, RECORDS_FILE } from '../names.js';
 import { TextEntries } from '../text-entries.js';

@@ -17,7 +17,7 @@ import {
 } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { errnoOf } from '../../base/errors.js';
-import type { FileTimes } from '../../sort/record.js';
+import type { FileTimes } from '../../record/record.js';
 
 export interface Content {
   /** Cheap to get, and different for most contents that differ. */

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { MAX_EXPORT_NAME_BYTES, MAX_EXPORT_PATH_BYTES } from '../../limits/actions.js';
+import type { FileRecord } from '../../record/record.js';
 import type { TemplateContext } from '../../rules/case/hit.js';
 import type { Template } from '../../rules/templates/template.js';
-import type { FileRecord } from '../../sort/record.js';
 import { safeName } from './safe-name.js';
 
 /** Where a file is meant to go, before any collision. Each name is made safe when it is used. */

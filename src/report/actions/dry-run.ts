@@ -1,11 +1,11 @@
 /** `--dry-run`: says what the rules would do to each file. */
 import { resolve } from 'node:path';
 import { escapeText, jsonLine } from '../../base/escape.js';
+import type { PlannedAction } from '../../record/action-results.js';
+import type { FileRecord } from '../../record/record.js';
 import type { Action } from '../../rules/case/actions.js';
 import type { Hit, Outcome, RulePlan } from '../../rules/case/hit.js';
-import type { PlannedAction } from '../../sort/action-results.js';
 import type { Result } from '../../sort/assembler.js';
-import type { FileRecord } from '../../sort/record.js';
 import type { Summary } from '../../sort/summary.js';
 import { Command } from './command.js';
 import { plannedPath } from './destination.js';

@@ -1,8 +1,8 @@
 import { join, sep } from 'node:path';
 import { errnoOf, systemError } from '../../base/errors.js';
-import type { ExportResult } from '../../sort/action-results.js';
+import type { ExportResult } from '../../record/action-results.js';
+import type { FileRecord } from '../../record/record.js';
 import type { Result } from '../../sort/assembler.js';
-import type { FileRecord } from '../../sort/record.js';
 import { type Content, CopiedContent, LinkContent } from './content.js';
 import { type Destination, isWhole, plannedPath } from './destination.js';
 import { ExportTree, type TreeSettings } from './export-tree.js';

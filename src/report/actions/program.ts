@@ -6,7 +6,7 @@ import { decodeByteName } from '../../base/byte-names.js';
 import { errnoOf, messageOf, systemError } from '../../base/errors.js';
 import { joinNotes } from '../../base/notes.js';
 import { MAX_PROGRAM_OUTPUT } from '../../limits/actions.js';
-import type { ProgramResult } from '../../sort/action-results.js';
+import type { ProgramResult } from '../../record/action-results.js';
 
 export interface Invocation {
   command: readonly string[];

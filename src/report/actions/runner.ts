@@ -1,8 +1,8 @@
 import { SorterError } from '../../base/errors.js';
 import { joinNotes } from '../../base/notes.js';
+import type { ProgramResult, RunResult } from '../../record/action-results.js';
 import type { RunAction } from '../../rules/case/actions.js';
 import type { ActiveRule, RulePlan } from '../../rules/case/hit.js';
-import type { ProgramResult, RunResult } from '../../sort/action-results.js';
 import { Command } from './command.js';
 import { isInstalled, type Programs } from './program.js';
 

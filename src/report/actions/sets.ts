@@ -1,8 +1,8 @@
 /** Interesting Files sets: the names of their reports, and where `-s` saves their hits. */
 import { escapeText } from '../../base/escape.js';
+import type { InterestingSet } from '../../record/action-results.js';
+import type { FileRecord } from '../../record/record.js';
 import type { ActiveRule, Outcome, RulePlan } from '../../rules/case/hit.js';
-import type { InterestingSet } from '../../sort/action-results.js';
-import type { FileRecord } from '../../sort/record.js';
 import type { Summary } from '../../sort/summary.js';
 import { namesVolume } from '../text-entries.js';
 import { type Destination, destinationAt } from './destination.js';

@@ -1,8 +1,8 @@
+import type { InterestingSet } from '../../record/action-results.js';
+import type { FileRecord } from '../../record/record.js';
 import type { Action, RunAction } from '../../rules/case/actions.js';
 import type { Hit, Outcome } from '../../rules/case/hit.js';
 import { compileTemplate, type Template } from '../../rules/templates/template.js';
-import type { InterestingSet } from '../../sort/action-results.js';
-import type { FileRecord } from '../../sort/record.js';
 import type { Summary } from '../../sort/summary.js';
 import { destinationFor } from './destination.js';
 import type { ExportOrder } from './exporter.js';

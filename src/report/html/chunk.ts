@@ -3,7 +3,7 @@
  * nothing after this point handles a raw name. share/scripts/file-view.cjs reads what this writes.
  */
 import { escapeText, jsonLine } from '../../base/escape.js';
-import type { FileRecord } from '../../sort/record.js';
+import type { FileRecord } from '../../record/record.js';
 import { ruleDetails } from './rule-details.js';
 import { savedLink } from './saved-links.js';
 

@@ -1,7 +1,7 @@
 /** Which lists a report has, and which files are on each. */
 import { escapeText } from '../../base/escape.js';
-import type { InterestingSet } from '../../sort/action-results.js';
-import type { FileRecord } from '../../sort/record.js';
+import type { InterestingSet } from '../../record/action-results.js';
+import type { FileRecord } from '../../record/record.js';
 import { isKnownGood } from '../../sort/record-builder.js';
 import { stemOf } from '../actions/sets.js';
 import { ALL_FILES, GALLERY, OTHER_FILES } from './names.js';

@@ -2,7 +2,7 @@ import type { Hash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { StringDecoder } from 'node:string_decoder';
 import { SorterError, systemError } from '../../base/errors.js';
-import type { FileRecord } from '../../sort/record.js';
+import type { FileRecord } from '../../record/record.js';
 
 const BLOCK_BYTES = 256 * 1024;
 

@@ -1,6 +1,6 @@
 import { escapeText } from '../../base/escape.js';
-import type { ExportResult, RunResult } from '../../sort/action-results.js';
-import type { FileRecord, RuleHit } from '../../sort/record.js';
+import type { ExportResult, RunResult } from '../../record/action-results.js';
+import type { FileRecord, RuleHit } from '../../record/record.js';
 import { savedLink } from './saved-links.js';
 
 interface Line {

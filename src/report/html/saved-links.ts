@@ -1,5 +1,5 @@
 import { escapeText } from '../../base/escape.js';
-import type { FileRecord } from '../../sort/record.js';
+import type { FileRecord } from '../../record/record.js';
 
 const MEDIA = /^(?:audio|video)\//;
 

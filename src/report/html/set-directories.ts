@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { escapeText } from '../../base/escape.js';
 import { MAX_LISTED_DIRECTORIES } from '../../limits/actions.js';
-import type { InterestingSet } from '../../sort/action-results.js';
+import type { InterestingSet } from '../../record/action-results.js';
 import { DIRECTORIES_FILE } from '../names.js';
 import type { ReportFolder } from './folder.js';
 import { readRecords } from './records.js';

@@ -2,8 +2,8 @@
 import { createHash } from 'node:crypto';
 import { escapeText } from '../../base/escape.js';
 import { LISTED_TAGS } from '../../limits/html.js';
-import type { InterestingSet } from '../../sort/action-results.js';
-import type { FileRecord } from '../../sort/record.js';
+import type { InterestingSet } from '../../record/action-results.js';
+import type { FileRecord } from '../../record/record.js';
 import { RECORDS_FILE } from '../names.js';
 import { Activity } from './activity.js';
 import { entryOf, type Thumbnail } from './chunk.js';

@@ -1,5 +1,5 @@
 /** Runs the rules on each record, in the order of the records, and does the actions that change only the record. */
-import type { RuleHit } from '../../sort/record.js';
+import type { RuleHit } from '../../record/record.js';
 import { compileTemplate, type Template } from '../templates/template.js';
 import type { Action } from './actions.js';
 import { type Capture, compileCondition, type Test } from './evaluate.js';

@@ -2,7 +2,7 @@
 import type { Fact } from '../../facts/fact.js';
 import type { Download } from '../../facts/zone-identifier.js';
 import type { Reader } from '../../image/reader.js';
-import type { FileTimes, Origin } from '../../sort/record.js';
+import type { FileTimes, Origin } from '../../record/record.js';
 import type { Verdict } from '../verdict.js';
 
 /** The costly facts that were worked out for one file, by name. Plain data. */

@@ -1,5 +1,5 @@
 /** The first file of each content. It lies outside the JavaScript heap, since a disk may have more files than a Map can hold. */
-import type { FileRecord } from '../../sort/record.js';
+import type { FileRecord } from '../../record/record.js';
 
 export type Original = NonNullable<FileRecord['duplicateOf']>;
 

@@ -1,7 +1,7 @@
 /** A file as the rules finally see it: its record, and the costly facts that were read for it. */
 import { messageOf, SorterError } from '../../base/errors.js';
 import { type Fact, NONE } from '../../facts/fact.js';
-import type { FileRecord } from '../../sort/record.js';
+import type { FileRecord } from '../../record/record.js';
 import type { Variables } from './hit.js';
 import type { Candidate, ContentFacts } from './inspection.js';
 import type { CaseRule } from './model.js';

@@ -6,7 +6,7 @@ import type { Gps } from '../../facts/exif/exif.js';
 import type { ExifTag } from '../../facts/exif/tags.js';
 import type { Download } from '../../facts/zone-identifier.js';
 import type { Integrity } from '../../fs/layout.js';
-import type { FileRecord, Origin, RuleHit } from '../../sort/record.js';
+import type { FileRecord, Origin, RuleHit } from '../../record/record.js';
 
 /** Of several, one is enough. */
 type Some<Value> = Value | readonly Value[];
