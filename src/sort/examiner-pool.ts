@@ -1,10 +1,10 @@
 import { messageOf, SorterError } from '../base/errors.js';
-import { HEAD_BYTES } from '../limits/identify.js';
 import { STALL_SECONDS } from '../limits/sort.js';
 import type { LocatedSource } from '../threads/source.js';
 import { Thread } from '../threads/thread.js';
 import type { Assignment, ExaminerSetup, Findings } from './examiner.js';
 import type { ExaminerService } from './examiner-worker.js';
+import { type Job, takeJobs } from './jobs.js';
 import { type MemberPage, PAGE_MEMBERS, type PageRequest } from './members.js';
 import { unattended } from './reader-thread.js';
 import { watchForStalls } from './stall-watch.js';
@@ -13,24 +13,14 @@ import { EXAMINER_SCRIPT } from './worker-scripts.js';
 // A thread with less than this in hand gets its next job early, so that it never waits for the main thread.
 const LIGHT_LOAD_BYTES = 64 << 20;
 const JOBS_IN_HAND = 2;
-// MD5 is fastest on several files at once, so jobs that queue up are joined. A large file counts only for its head.
-const JOINED_BYTES = 4 * HEAD_BYTES;
-const JOINED_FILES = 1024;
+// The walk may be about to bring more large files, to go beside one that has come.
+const GATHERING_MILLISECONDS = 10;
 // Less work than this, with each file counting for some bytes more, is done before another thread would have started.
 const SMALL_RUN_BYTES = 8 << 20;
 const BYTES_PER_FILE = 64 << 10;
 const LARGE_IMAGE_BYTES = 256 << 20;
 // With this many members waiting for their turn in the output, no new file is begun.
 const MEMBERS_AHEAD = 2 * PAGE_MEMBERS;
-
-interface Job {
-  assignment: Assignment;
-  bytes: number;
-  /** The output may be waiting for it while later jobs are done, so nothing holds it back. */
-  isRetry: boolean;
-  resolve(findings: Findings[]): void;
-  reject(error: unknown): void;
-}
 
 interface Worker {
   thread: Thread<ExaminerService>;
@@ -48,21 +38,6 @@ function weightOf({ members, nextFrom }: MemberPage): number {
   return nextFrom === undefined ? members.length : PAGE_MEMBERS;
 }
 
-function joined(jobs: Job[]): Job {
-  if (jobs.length === 1) return jobs[0];
-  return {
-    assignment: { ...jobs[0].assignment, tasks: jobs.flatMap(({ assignment }) => assignment.tasks) },
-    bytes: jobs.reduce((sum, { bytes }) => sum + bytes, 0),
-    isRetry: false,
-    resolve(findings) {
-      for (const job of jobs) job.resolve(findings.splice(0, job.assignment.tasks.length));
-    },
-    reject(error) {
-      for (const job of jobs) job.reject(error);
-    },
-  };
-}
-
 /** Examining threads, started as the work calls for them. One that fails or stalls on a file is replaced. */
 export class ExaminerPool {
   private readonly workers: Worker[] = [];
@@ -72,7 +47,8 @@ export class ExaminerPool {
   private readonly endWatch: (() => void) | undefined;
   private setup: ExaminerSetup | undefined;
   private membersAhead = 0;
-  private workGiven = 0;
+  private filesGiven = 0;
+  private bytesGiven = 0;
   private stopped: Error | undefined;
 
   constructor(
@@ -110,9 +86,13 @@ export class ExaminerPool {
     return new Promise((resolve, reject) => {
       if (this.stopped !== undefined) throw this.stopped;
       const bytes = assignment.tasks.reduce((sum, { size }) => sum + size, 0);
-      this.workGiven += bytes + assignment.tasks.length * BYTES_PER_FILE;
+      if (!isRetry) {
+        this.filesGiven += assignment.tasks.length;
+        this.bytesGiven += bytes;
+      }
       this.queue[isRetry ? 'unshift' : 'push']({ assignment, bytes, isRetry, resolve, reject });
-      this.dispatch();
+      if (bytes > LIGHT_LOAD_BYTES) setTimeout(() => this.dispatch(), GATHERING_MILLISECONDS);
+      else this.dispatch();
     });
   }
 
@@ -183,36 +163,15 @@ export class ExaminerPool {
     while (this.queue.length > 0 && (this.membersAhead < MEMBERS_AHEAD || this.queue[0].isRetry)) {
       const worker = this.workerFor(this.queue[0]);
       if (worker === undefined) return;
-      void this.run(worker, joined(this.queue.splice(0, this.joinableJobs())));
+      void this.run(worker, takeJobs(this.queue, (this.bytesGiven - this.bytesDone) / this.size));
     }
-  }
-
-  /** How many jobs from the front of the queue go to one thread. It gets no more than its share of what waits. */
-  private joinableJobs(): number {
-    const { queue } = this;
-    const { assignment: first, isRetry } = queue[0];
-    if (isRetry || first.members !== undefined) return 1;
-    let share = queue.reduce((sum, { bytes }) => sum + bytes, 0) / this.size;
-    let [room, files, count] = [JOINED_BYTES, JOINED_FILES, 0];
-    for (const { assignment, bytes } of queue) {
-      for (const { size } of assignment.tasks) room -= Math.min(size, HEAD_BYTES);
-      files -= assignment.tasks.length;
-      const isAlike =
-        assignment.volume.offset === first.volume.offset &&
-        assignment.volume.size === first.volume.size &&
-        assignment.platform === first.platform &&
-        assignment.members === undefined;
-      if (count > 0 && (!isAlike || room < 0 || files < 0 || bytes / 2 > share)) break;
-      share -= bytes;
-      count++;
-    }
-    return count;
   }
 
   private workerFor(job: Job): Worker | undefined {
     const idle = this.workers.find(({ jobs, pages }) => jobs.length + pages === 0);
     if (idle !== undefined) return idle;
-    const needsMore = this.workGiven > SMALL_RUN_BYTES || job.assignment.members !== undefined;
+    const needsMore =
+      this.bytesGiven + this.filesGiven * BYTES_PER_FILE > SMALL_RUN_BYTES || job.assignment.members !== undefined;
     if (this.workers.length < this.size && needsMore) return this.addWorker(this.workers.length);
     const load = ({ jobs }: Worker): number => jobs.reduce((sum, { bytes }) => sum + bytes, job.bytes);
     const light = this.workers.filter(

@@ -11,21 +11,18 @@ import { LayoutReader, PartialRead } from '../fs/layout-reader.js';
 import type { PreparedHashSet } from '../hashset/prepare.js';
 import { type Engine, type EngineName, openEngine } from '../identify/engine.js';
 import { type Reader, slice } from '../image/reader.js';
-import { HEAD_BYTES } from '../limits/identify.js';
 import type { Candidate, ContentFacts, Inspection, Inspector } from '../rules/case/inspection.js';
 import type { RuleProgram } from '../rules/case/model.js';
 import { Classifier, type Verdict } from '../rules/classifier.js';
 import type { Platform, RuleBook } from '../rules/rule-book.js';
 import { Digester } from './digester.js';
 import { failureAt, Intake, type IntakeOwner } from './intake.js';
+import { JOINED_BYTES } from './jobs.js';
 import type { MemberExaminer } from './member-examiner.js';
 import type { MemberPager } from './member-pager.js';
 import { type Holder, type MemberPage, type MemberSettings, PAGE_MEMBERS, type PageRequest } from './members.js';
 import { Pulse } from './pulse.js';
 import { SpoolFile } from './spool.js';
-
-// Content that waits for MD5: the heads of four large files, and small ones beside them.
-const WAITING_BYTES = 4 * HEAD_BYTES + (2 << 20);
 
 export interface ExaminerSetup {
   engine: EngineName;
@@ -108,7 +105,7 @@ export class Examiner implements IntakeOwner {
     private readonly inspector: Inspector | undefined,
     private readonly tools: MemberTools | null,
   ) {
-    this.room = setup.hashes.includes('md5') ? new Md5Lanes(WAITING_BYTES) : readBuffer(engine.headBytes);
+    this.room = setup.hashes.includes('md5') ? new Md5Lanes(JOINED_BYTES) : readBuffer(engine.headBytes);
   }
 
   static async open(image: Reader, setup: ExaminerSetup, slot: number): Promise<Examiner> {
