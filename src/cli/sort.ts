@@ -3,6 +3,7 @@ import { escapeText } from '../base/escape.js';
 import { ruleTallies, verificationLines } from '../report/text-summary.js';
 import type { Progress } from '../sort/options.js';
 import type { Summary } from '../sort/summary.js';
+import { lowerInliningBudget } from '../threads/compiler-budget.js';
 import { interruptible } from './interrupt.js';
 import { print, printDiagnostic, printStatus } from './output.js';
 import { ProgressLine } from './progress.js';
@@ -10,6 +11,7 @@ import { parseSortRequest } from './sort-flags.js';
 
 export async function run(args: string[]): Promise<number> {
   const { images, directory, format, verbose, options } = parseSortRequest(args);
+  lowerInliningBudget();
   const progress = new ProgressLine();
   if (progress.enabled) options.onProgress = (state) => showProgress(progress, state);
   options.onWarning = ({ message }) => {
