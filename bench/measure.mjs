@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -29,22 +29,37 @@ export function tool(name, args, options = {}) {
   if (result.status !== 0) throw new Error(`${name} failed: ${result.stderr}`);
 }
 
-/** The median wall time of a command, in seconds, and its peak memory in MB. `before` runs untimed before each try. */
-export function measure(command, { tries = 5, before = () => {} } = {}) {
+function once(command) {
   const report = join(tmpdir(), `sorter-bench-${process.pid}.time`);
-  const runs = [];
-  for (let attempt = 0; attempt < tries; attempt++) {
-    before();
-    const started = performance.now();
-    tool('time', ['-f', '%M', '-o', report, ...command]);
-    runs.push({
-      seconds: (performance.now() - started) / 1000,
-      memory: Number(readFileSync(report, 'utf8')) * 0.001024,
-    });
-  }
-  runs.sort((a, b) => a.seconds - b.seconds);
-  return { seconds: runs[runs.length >> 1].seconds, memory: Math.max(...runs.map(({ memory }) => memory)) };
+  const started = performance.now();
+  tool('time', ['-f', '%M', '-o', report, ...command]);
+  const run = {
+    seconds: (performance.now() - started) / 1000,
+    memory: Number(readFileSync(report, 'utf8')) * 0.001024,
+  };
+  rmSync(report);
+  return run;
 }
+
+/**
+ * The median wall time of each command, in seconds, and its peak memory in MB. They take turns, so that a machine whose
+ * speed drifts treats them alike. `before` runs untimed before each try.
+ */
+export function measureAll(commands, { tries = 5, before = () => {} } = {}) {
+  const runs = commands.map(() => []);
+  for (let attempt = 0; attempt < tries; attempt++) {
+    for (const [index, command] of commands.entries()) {
+      before();
+      runs[index].push(once(command));
+    }
+  }
+  return runs.map((own) => ({
+    seconds: own.sort((a, b) => a.seconds - b.seconds)[tries >> 1].seconds,
+    memory: Math.max(...own.map(({ memory }) => memory)),
+  }));
+}
+
+export const measure = (command, options) => measureAll([command], options)[0];
 
 export function printRow(label, { seconds, memory }, remark = '') {
   console.log(

@@ -4,7 +4,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { image, TREES, treeFacts, WORK } from './images.mjs';
-import { findTool, measure, printRow, SORTER } from './measure.mjs';
+import { findTool, measure, measureAll, printRow, SORTER } from './measure.mjs';
 
 const CORES = availableParallelism();
 const OUT = join(WORK, 'out');
@@ -15,19 +15,34 @@ function emptyOutput() {
   mkdirSync(OUT, { recursive: true });
 }
 
-function ours(path, flags = [], { tries = 5, prefix = [] } = {}) {
-  return measure([...prefix, ...SORTER, '-md5', '-d', OUT, ...flags, path], { tries, before: emptyOutput });
+const sortCommand = (path, flags = []) => [...SORTER, '-md5', '-d', OUT, ...flags, path];
+
+function ours(path, tries = 5) {
+  return measure(sortCommand(path), { tries, before: emptyOutput });
 }
 
 function lastCounts() {
   return JSON.parse(readFileSync(join(OUT, 'run.json'), 'utf8')).counts;
 }
 
-function peer(label, needs, command, reference, tries = 3) {
-  const missing = needs.find((name) => findTool(name) === undefined);
-  if (missing !== undefined) return console.log(`  ${label}: skipped, ${missing} is not installed`);
-  const result = measure(command, { tries, before: emptyOutput });
-  printRow(label, result, `we are ${(result.seconds / reference.seconds).toFixed(2)} times as fast`);
+/** Runs the first command and its rivals in turn. Each is a label, the command, and the tools that it needs. */
+function compare(rows, tries = 5) {
+  const runnable = rows.filter(([label, , needs = []]) => {
+    const missing = needs.find((name) => findTool(name) === undefined);
+    if (missing !== undefined) console.log(`  ${label}: skipped, ${missing} is not installed`);
+    return missing === undefined;
+  });
+  const results = measureAll(
+    runnable.map(([, command]) => command),
+    { tries, before: emptyOutput },
+  );
+  for (const [index, result] of results.entries()) {
+    printRow(
+      runnable[index][0],
+      result,
+      index === 0 ? '' : `${(result.seconds / results[0].seconds).toFixed(2)} times as long`,
+    );
+  }
 }
 
 function heading(type, treeName) {
@@ -62,23 +77,24 @@ const SECTIONS = {
   small() {
     for (const type of ['ntfs', 'ext4', 'fat']) {
       const path = heading(type, 'system');
-      const result = ours(path);
-      printRow('sorter -md5 -d', result);
-      peer('tsk_recover, then file and md5sum', ['tsk_recover', 'file'], ['sh', '-c', PIPELINE, path, OUT], result);
-      peer('fiwalk (MD5 and SHA-1, no typing)', ['fiwalk'], ['fiwalk', path], result);
+      compare([
+        ['sorter -md5 -d', sortCommand(path)],
+        ['tsk_recover, then file and md5sum', ['sh', '-c', PIPELINE, path, OUT], ['tsk_recover', 'file']],
+        ['fiwalk (MD5 and SHA-1, no typing)', ['fiwalk', path], ['fiwalk']],
+      ]);
     }
   },
   threads() {
     const path = heading('ntfs', 'system');
-    const two = ours(path, ['--jobs', 2], { prefix: ['taskset', '-c', '0,1'] });
-    printRow('--jobs 2 on two cores', two);
-    for (const [label, cores] of [
-      ['--jobs 1 on two cores', '0,1'],
-      ['--jobs 1 on one core', '0'],
-    ]) {
-      const one = ours(path, ['--jobs', 1], { prefix: ['taskset', '-c', cores] });
-      printRow(label, one, `two threads are ${(one.seconds / two.seconds).toFixed(2)} times as fast`);
-    }
+    const on = (cores, jobs) => ['taskset', '-c', cores, ...sortCommand(path, ['--jobs', jobs])];
+    compare(
+      [
+        ['--jobs 2 on two cores', on('0,1', 2)],
+        ['--jobs 1 on one core', on('0', 1)],
+        ['--jobs 1 on two cores', on('0,1', 1)],
+      ],
+      9,
+    );
   },
   large() {
     for (const type of ['ntfs', 'ext4', 'fat']) {
@@ -96,15 +112,16 @@ const SECTIONS = {
   start() {
     console.log('start-up, on examples/sample.dd');
     printRow('node alone', measure([process.execPath, '-e', ''], { tries: 21 }));
-    printRow('sorter -md5 -d', ours(EXAMPLE, [], { tries: 21 }));
+    printRow('sorter -md5 -d', ours(EXAMPLE, 21));
     printRow('sorter fls -r', measure([...SORTER, 'fls', '-r', EXAMPLE], { tries: 21 }));
   },
   fls() {
     for (const [type, path] of Object.entries({ ntfs: image('ntfs', 'small', 10), ext4: image('ext4', 'names') })) {
       console.log(`${type}, 200,000 files`);
-      const result = measure([...SORTER, 'fls', '-r', path]);
-      printRow('sorter fls -r', result);
-      peer("The Sleuth Kit's fls -r", ['fls'], ['fls', '-r', path], result, 5);
+      compare([
+        ['sorter fls -r', [...SORTER, 'fls', '-r', path]],
+        ["The Sleuth Kit's fls -r", ['fls', '-r', path], ['fls']],
+      ]);
     }
   },
 };
@@ -112,17 +129,23 @@ const SECTIONS = {
 const SLOW_SECTIONS = {
   tsk() {
     const path = heading('ntfs', 'system');
-    const result = ours(path);
-    printRow('sorter -md5 -d', result);
-    peer("The Sleuth Kit's sorter", ['sorter'], [findTool('sorter'), '-f', 'ntfs', '-md5', '-d', OUT, path], result, 1);
+    // Once untimed, so that neither meets a cold cache.
+    ours(path, 1);
+    compare(
+      [
+        ['sorter -md5 -d', sortCommand(path)],
+        ["The Sleuth Kit's sorter", [findTool('sorter'), '-f', 'ntfs', '-md5', '-d', OUT, path], ['sorter']],
+      ],
+      1,
+    );
   },
   million: () => scale([50], 1),
-  huge: () => printRow('sorter -md5 -d', ours(heading('ntfs', 'huge'), [], { tries: 1 })),
+  huge: () => printRow('sorter -md5 -d', ours(heading('ntfs', 'huge'), 1)),
 };
 
 function scale(copyCounts, tries = 3) {
   for (const copies of copyCounts) {
-    const result = ours(image('ntfs', 'small', copies), [], { tries });
+    const result = ours(image('ntfs', 'small', copies), tries);
     const { records } = lastCounts();
     printRow(`ntfs, ${records} small files`, result, `${((result.seconds * 1e6) / records).toFixed(0)} µs a file`);
   }
