@@ -34,7 +34,7 @@ function items(rows) {
 export async function writeManPage(root) {
   const [sort, ...tools] = await Promise.all([readHelp(root), ...TOOLS.map((tool) => readHelp(root, tool))]);
   const toolSection = ({ name, description, groups }) =>
-    `.SS ${name}\n${roff(description)}\n${items(groups.flatMap(({ rows }) => rows))}`;
+    `.SS ${name}\n${roff(description.replaceAll('\n', ' '))}\n${items(groups.flatMap(({ rows }) => rows))}`;
   const parts = {
     VERSION: JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).version,
     SYNOPSIS: [sort, ...tools]

@@ -11,7 +11,7 @@ import { type Entry, isDirectory, isDot, pathOf } from '../fs/tree.js';
 import { walk } from '../fs/walk.js';
 import { asListed } from '../report/listing/fields.js';
 import { bodyLine, longColumns, shortLine } from '../report/listing/name-lines.js';
-import { parseArguments, parseInteger, splitOperands } from './tool-command.js';
+import { examplesText, parseArguments, parseInteger, splitOperands } from './tool-command.js';
 import { newVolumeTool, type ToolContext, type VolumeFlags, withFileSystem } from './volume-tool.js';
 
 type Switch = 'a' | 'd' | 'D' | 'F' | 'h' | 'l' | 'p' | 'r' | 'u';
@@ -20,16 +20,25 @@ type EntryPrinter = (entry: Entry, streams: (Stream | undefined)[]) => void;
 
 const NO_DIGEST = '0'.repeat(32);
 
+const EXAMPLES = examplesText([
+  ['sorter fls -r -p -d disk.dd', 'every deleted name, with its whole path'],
+  ['sorter fls -o 2048 -l disk.E01 64', 'the directory at address 64 of the volume at sector 2048'],
+  ['sorter fls -r -m / disk.dd | mactime -y', "a timeline, by The Sleuth Kit's mactime"],
+]);
+
 export async function run(args: string[]): Promise<number> {
   const command = newVolumeTool('fls', 'List the live and deleted names in a file system.')
     .usage('[options] image [images] [address]')
     .argument('<image...>')
+    .addHelpText('after', EXAMPLES)
+    .optionsGroup('Which names:')
     .option('-a', 'include . and ..')
     .option('-d', 'deleted names only')
     .option('-u', 'live names only')
     .option('-D', 'directories only')
     .option('-F', 'everything but directories')
     .option('-r', 'descend into directories')
+    .optionsGroup('Output:')
     .option('-p', 'print whole paths')
     .option('-l', 'add times, size, group and owner')
     .option('-m <dir>', 'print a body file for mactime, with paths under this mount point')

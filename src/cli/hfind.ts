@@ -7,7 +7,7 @@ import { type Finding, HashFinder, INDEX_TYPES, indexHashSet } from '../hashset/
 import type { PrepareOptions } from '../hashset/prepare.js';
 import { EarlyExit, Output, print, WarningPrinter } from './output.js';
 import { ProgressLine } from './progress.js';
-import { newCommand, parseArguments } from './tool-command.js';
+import { examplesText, newCommand, parseArguments } from './tool-command.js';
 
 interface Flags {
   i?: string;
@@ -19,14 +19,23 @@ interface Flags {
 
 const INTERRUPTED = 130;
 
+const EXAMPLES = examplesText([
+  ['sorter hfind NSRLFile.txt 76b1f4de1522c20b67acc132937cf82e', 'the names that a set has for one hash'],
+  ['sha256sum suspect/* | sorter hfind RDS.db', 'look up some files'],
+  ['sorter hfind -i auto large.md5', "build a large set's index ahead of the sort"],
+]);
+
 function parse(args: string[]): { flags: Flags; database: string; hashes: string[] } {
   const command = newCommand('sorter hfind', 'Look up MD5, SHA-1 or SHA-256 hashes in a hash set, or index one.')
     .argument('<db_file>', 'a hash set in any format that the sort reads')
     .argument('[hashes...]', 'the hashes to look up (default: one on each line of standard input)')
-    .option('-i <type>', `build the index, which is never required: ${[...INDEX_TYPES.keys()].join(', ')}`)
+    .addHelpText('after', EXAMPLES)
+    .optionsGroup('Looking up:')
     .option('-f <file>', 'look up the hash on each line of this file')
     .option('-q', 'look up one hash, and print 1 if it is found, else 0')
     .option('-e', "accepted for The Sleuth Kit's sake; it prints the same")
+    .optionsGroup('Indexing:')
+    .option('-i <type>', `build the index, which is never required: ${[...INDEX_TYPES.keys()].join(', ')}`)
     .option('--index-dir <dir>', "where indexes are kept (default: the user's cache directory)");
   const { flags, operands } = parseArguments<Flags>(command, args);
   const [database, ...hashes] = operands;

@@ -6,15 +6,25 @@ import type { Layout, Run } from '../fs/layout.js';
 import { LayoutReader, totalLength } from '../fs/layout-reader.js';
 import type { Metadata, Stream } from '../fs/model.js';
 import { contentAt, isCarvedAddress, splitAddress } from '../recover/content-at.js';
-import { parseArguments, splitOperands } from './tool-command.js';
+import { examplesText, parseArguments, splitOperands } from './tool-command.js';
 import { newVolumeTool, type VolumeFlags, withFileSystem } from './volume-tool.js';
 
 type Flags = VolumeFlags & Partial<Record<'h' | 's' | 'r' | 'R', boolean>>;
+
+const EXAMPLES = examplesText([
+  ['sorter icat disk.dd 517 > budget.png', 'the file at an address that fls or a record gives'],
+  [
+    'sorter icat -o 2048 disk.E01 39-128-3+0 > member.jpg',
+    'the first member of an archive, on the volume at sector 2048',
+  ],
+]);
 
 export async function run(args: string[]): Promise<number> {
   const command = newVolumeTool('icat', "Copy a file's content to standard output.")
     .usage('[options] image [images] address')
     .argument('<image...>')
+    .addHelpText('after', EXAMPLES)
+    .optionsGroup('Content:')
     .option('-h', 'leave out the holes of a sparse file')
     .option('-s', 'add the slack after the end of the file')
     .option('-r', 'recover a deleted file (always done)')

@@ -10,7 +10,7 @@ import {
   metadataHeader,
   metadataLine,
 } from '../report/listing/metadata-lines.js';
-import { parseArguments, parseInteger, splitOperands } from './tool-command.js';
+import { examplesText, parseArguments, parseInteger, splitOperands } from './tool-command.js';
 import { newVolumeTool, type VolumeFlags, withFileSystem } from './volume-tool.js';
 
 type Flags = VolumeFlags & Partial<Record<'m' | 'O' | 'p', boolean>> & { s?: number };
@@ -31,12 +31,20 @@ const SELECTORS: [flag: string, help: string, change: Partial<Selection>][] = [
   ['Z', 'used', { used: true }],
 ];
 
+const EXAMPLES = examplesText([
+  ['sorter ils disk.dd', 'the metadata of deleted files'],
+  ['sorter ils -o 2048 -e disk.E01 0-100', 'addresses 0 to 100 of the volume at sector 2048, in use or not'],
+]);
+
 export async function run(args: string[]): Promise<number> {
   const command = newVolumeTool('ils', 'List inodes, MFT records or FAT entries. By default, those of deleted files.')
     .usage('[options] image [images] [first[-last]]')
     .argument('<image...>')
+    .addHelpText('after', EXAMPLES)
+    .optionsGroup('Output:')
     .option('-m', 'print a body file for mactime')
-    .option('-s <seconds>', "subtract the clock's skew from times", parseInteger);
+    .option('-s <seconds>', "subtract the clock's skew from times", parseInteger)
+    .optionsGroup('Which entries:');
   const selection: Selection = {
     allocated: false,
     unallocated: true,

@@ -7,7 +7,7 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** Node.js undoes what nohup set up before any of our code runs. Only the shell's note of what it started is left. */
 const isUnderNohup = /(^|\/)nohup$/.test(process.env._ ?? '');
 
-export class Interrupted extends Error {
+class Interrupted extends Error {
   constructor(readonly signal: NodeJS.Signals) {
     super(`interrupted by ${signal}`);
   }

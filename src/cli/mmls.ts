@@ -13,7 +13,7 @@ import { readTable } from '../volume/table.js';
 import { type ListingOptions, tableListing } from '../volume/table-listing.js';
 import { describeUnknown } from '../volume/unknown-data.js';
 import { print, printDiagnostic, WarningPrinter } from './output.js';
-import { newCommand, offsetInBytes, parseArguments, parseSectorSize } from './tool-command.js';
+import { examplesText, newCommand, offsetInBytes, parseArguments, parseSectorSize } from './tool-command.js';
 
 type Switch = 'a' | 'A' | 'B' | 'm' | 'M' | 'r' | 'v';
 type Flags = Partial<Record<Switch, boolean>> & { t?: string; i?: string; o?: string; b?: number };
@@ -21,21 +21,29 @@ type Flags = Partial<Record<Switch, boolean>> & { t?: string; i?: string; o?: st
 const SCHEMES: readonly Scheme[] = ['dos', 'gpt'];
 const SCHEMES_NOT_READ = ['mac', 'bsd', 'sun'];
 
+const EXAMPLES = examplesText([
+  ['sorter mmls disk.E01', 'the whole layout: partitions, tables and unallocated space'],
+  ['sorter mmls -a -B /dev/sdb', 'only the partitions, with their sizes'],
+]);
+
 function parseFlags(args: string[]): { flags: Flags; operands: string[] } {
   const command = newCommand('sorter mmls', 'List the partitions of a disk, its tables and the space between them.')
     .usage('[options] image [images]')
     .argument('[image...]')
+    .addHelpText('after', EXAMPLES)
+    .option('-v', 'say on standard error what was opened')
+    .optionsGroup('Evidence:')
     .option('-t <vstype>', 'table type (default: probed); "list" shows them')
     .option('-i <imgtype>', 'image type (default: probed); "list" shows them')
     .option('-o <sectors>', 'where the table starts, as 2048 or 32@2048')
     .option('-b <bytes>', 'sector size (default: probed, and 512 for -o)', parseSectorSize)
+    .optionsGroup('Output:')
     .option('-B', 'add a column of rounded sizes')
     .option('-r', 'also list the tables inside partitions')
     .option('-a', 'show partitions')
     .option('-A', 'show unallocated space')
     .option('-m', 'show the tables and extended partitions')
-    .option('-M', 'hide the tables and extended partitions')
-    .option('-v', 'say on standard error what was opened');
+    .option('-M', 'hide the tables and extended partitions');
   return parseArguments<Flags>(command, args);
 }
 

@@ -8,10 +8,13 @@ import { EarlyExit, print } from './output.js';
 // require() spares the ESM wrapper's scan of the CommonJS source, which shows in start-up time.
 export const commander: typeof import('commander') = createRequire(import.meta.url)('commander');
 
+const HELP_COLUMNS = 80;
+
 /** A command with `--help` and `-V`, which leaves `-h` free and reports mistakes as SorterErrors. */
 export function newCommand(name: string, description: string): Command {
   return new commander.Command(name)
     .description(description)
+    .configureHelp({ helpWidth: HELP_COLUMNS })
     .helpOption('--help', 'show this help')
     .option('-V, --version', 'show the version')
     .on('option:version', () => {
@@ -24,6 +27,11 @@ export function newCommand(name: string, description: string): Command {
       const message = error.message.replace(/^error: /, '').replaceAll('\n', ' ');
       throw new SorterError('usage', `${message} (see ${name} --help)`);
     });
+}
+
+/** For the end of `--help`. scripts/man.mjs takes the further-indented line as the meaning of the one above. */
+export function examplesText(examples: readonly (readonly [command: string, meaning: string])[]): string {
+  return `\nExamples:\n${examples.map(([command, meaning]) => `  ${command}\n      ${meaning}`).join('\n')}`;
 }
 
 export function parseArguments<Flags>(command: Command, args: string[]): { flags: Flags; operands: string[] } {
@@ -61,6 +69,7 @@ export function offsetInBytes(text: string | undefined, sectorSize = 512): numbe
 
 export function addSourceOptions(command: Command): Command {
   return command
+    .optionsGroup('Evidence:')
     .option('-f <fstype>', 'file system type (default: probed); "list" shows them')
     .option('-i <imgtype>', 'image type (default: probed); "list" shows them')
     .option('-o <sectors>', 'where the file system starts, as 2048 or 32@2048')

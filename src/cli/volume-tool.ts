@@ -28,9 +28,12 @@ export interface ToolContext {
 }
 
 export function newVolumeTool(name: string, description: string): Command {
-  return addSourceOptions(newCommand(`sorter ${name}`, description))
-    .option('-b <bytes>', 'sector size that -o counts in (default: 512)', parseSectorSize)
-    .option('-v', 'say on standard error what was opened');
+  const command = newCommand(`sorter ${name}`, description).option('-v', 'say on standard error what was opened');
+  return addSourceOptions(command).option(
+    '-b <bytes>',
+    'sector size that -o counts in (default: 512)',
+    parseSectorSize,
+  );
 }
 
 /** Runs a tool on the file system that the flags pick, and returns the exit status. */
