@@ -1,12 +1,14 @@
+// The declarations name Node's types, which TypeScript 6 and later no longer load unasked.
+/// <reference types="node" preserve="true" />
 export {
   type DiskImage,
   type OpenFileSystem,
-  type OpenOptions,
+  type OpenImageOptions,
   openImage,
   type WalkOptions,
 } from './api/open-image.js';
 export { type SortRun, sort } from './api/sort.js';
-export { type DirectoryOptions, sortToDirectory } from './api/sort-to-directory.js';
+export { type SortToDirectoryOptions, sortToDirectory } from './api/sort-to-directory.js';
 export { type ErrorCode, SorterError } from './base/errors.js';
 export type { Warning } from './base/warning.js';
 export type { Volume } from './fs/discovery.js';

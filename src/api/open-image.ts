@@ -8,8 +8,9 @@ import { checkImageOptions, type ImageOptions } from '../sort/options.js';
 import { ReaderThread, unwrap } from '../sort/reader-thread.js';
 import { warningLog } from '../sort/warning-log.js';
 import { locateSource, type Source, sourceWarnings } from '../threads/source.js';
+import { checkOptionTypes } from './option-types.js';
 
-export interface OpenOptions extends ImageOptions {
+export interface OpenImageOptions extends ImageOptions {
   onWarning?: (warning: Warning) => void;
 }
 
@@ -40,7 +41,8 @@ export interface OpenFileSystem {
 }
 
 /** Opens an image for browsing. Its parsers run in a thread of their own until `close`. */
-export async function openImage(source: Source, options: OpenOptions = {}): Promise<DiskImage> {
+export async function openImage(source: Source, options: OpenImageOptions = {}): Promise<DiskImage> {
+  checkOptionTypes(options);
   checkImageOptions(options);
   const located = locateSource(source, options.imageType);
   const log = { damaged: false, warnings: [], warningsOmitted: 0 };

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { SorterError } from '../base/errors.js';
 import { DirectoryLock } from '../report/directory-lock.js';
 import type { ReportSettings } from '../report/output-directory.js';
 import { checkDestination } from '../report/output-plan.js';
@@ -7,15 +8,18 @@ import { Refusal } from '../resume/refusal.js';
 import type { SortOptions } from '../sort/options.js';
 import type { Summary } from '../sort/summary.js';
 import { locateSource, type Source, sourcePaths } from '../threads/source.js';
+import { checkOptionTypes } from './option-types.js';
 
-export interface DirectoryOptions extends SortOptions, ReportSettings {}
+export interface SortToDirectoryOptions extends SortOptions, ReportSettings {}
 
 /** Sorts an image and writes the reports, as `sorter -d` does. */
 export async function sortToDirectory(
   source: Source,
   directory: string,
-  given: DirectoryOptions = {},
+  given: SortToDirectoryOptions = {},
 ): Promise<Summary> {
+  if (typeof directory !== 'string') throw new SorterError('usage', 'no output directory was given');
+  checkOptionTypes(given);
   given.signal?.throwIfAborted();
   const located = locateSource(source, given.imageType);
   if (given.dryRun) return (await import('./dry-run.js')).planOnly(located, directory, given);

@@ -5,6 +5,7 @@ import type { SortOptions } from '../sort/options.js';
 import { Pipeline } from '../sort/pipeline.js';
 import { emptySummary, type Summary } from '../sort/summary.js';
 import { locateSource, type Source } from '../threads/source.js';
+import { checkOptionTypes } from './option-types.js';
 
 /** The records of one sort, to be iterated once. Leaving the loop early stops the work. */
 export interface SortRun extends AsyncIterable<FileRecord> {
@@ -31,6 +32,7 @@ export function sort(source: Source, options: SortOptions = {}): SortRun {
     async *[Symbol.asyncIterator](): AsyncGenerator<FileRecord> {
       if (started) throw new SorterError('usage', 'a sort can be iterated only once');
       started = true;
+      checkOptionTypes(options);
       const pipeline = new Pipeline(locateSource(source, options.imageType), options, summary);
       try {
         await pipeline.prepare({ mayWrite: false, spoolDirectory: null });

@@ -1,12 +1,13 @@
 /** The command line of the sort, and what it means for the library. */
 import type { Command } from 'commander';
-import type { DirectoryOptions } from '../api/sort-to-directory.js';
+import type { SortToDirectoryOptions } from '../api/sort-to-directory.js';
 import { ALGORITHMS } from '../base/digests.js';
 import { SorterError } from '../base/errors.js';
 import { DEFAULT_ENGINE, ENGINE_NAMES, type EngineName } from '../identify/engine.js';
 import {
   addSourceOptions,
   commander,
+  examplesText,
   newCommand,
   offsetInBytes,
   parseArguments,
@@ -53,21 +54,29 @@ export interface SortRequest {
   directory: string | null;
   format: ListFormat;
   verbose: boolean;
-  options: DirectoryOptions;
+  options: SortToDirectoryOptions;
 }
+
+const EXAMPLES = examplesText([
+  ['sorter -d out disk.E01', 'sort every volume'],
+  ['sorter -f ntfs -o 2048 -d out -h -s -md5 disk.dd', 'one volume, with an HTML report, saved files and MD5'],
+  ['sorter -d out -a bad.md5 -n RDS.db disk.001', 'alert on some files, and leave out known ones'],
+  [
+    'sorter -d out --carve --expand --rules credentials disk.E01',
+    'look in free space and archives too, and tag keys and password stores',
+  ],
+  ['sorter -d out --resume disk.E01', 'go on with the first example after an interruption'],
+  ['sorter -l /dev/sda | nc lab-host 9000', 'write nothing on this machine'],
+]);
 
 const EPILOGUE = `
 Other commands (each has --help):
-  sorter fls     list names              sorter mmls    list partitions
-  sorter icat    extract a file          sorter hfind   index and search hash sets
-  sorter ils     list metadata
-
-Examples:
-  sorter -d out disk.dd                        sort every volume
-  sorter -f ntfs -o 2048 -d out -s -md5 disk.dd   one volume; hash and save the files
-  sorter -d out -a bad.md5 -n RDS.db disk.001  alert on some files, leave out known ones
-  sorter -d out --rules credentials disk.E01   also tag keys and password stores
-  sorter -l /dev/sda | nc lab-host 9000        write nothing on this machine
+  sorter fls    list names
+  sorter icat   extract a file
+  sorter ils    list metadata
+  sorter mmls   list partitions
+  sorter hfind  search and index hash sets
+${EXAMPLES}
 
 Exit status: 0 finished; 1 could not run; 2 finished, but live data was damaged
 or a recognised volume could not be read.`;
@@ -77,7 +86,10 @@ function collect(value: string, earlier: string[] = []): string[] {
 }
 
 function sortCommand(): Command {
-  const command = newCommand('sorter', 'Sort the live and deleted files of a disk image by their content.')
+  const command = newCommand(
+    'sorter',
+    'Sort the live and deleted files of a disk image by their content. The image is raw, split or E01, a device or a folder. Several are the segments of one, and meta_addr is the address of a directory to start at.',
+  )
     .usage('[options] image [images] [meta_addr]')
     .argument('<image...>')
     .addHelpText('after', EPILOGUE);
@@ -85,17 +97,17 @@ function sortCommand(): Command {
     .optionsGroup('Output (-d or -l is required):')
     .option('-d <dir>', 'write reports to this directory')
     .option('-l', 'list on standard output, and write no file')
-    .addOption(new commander.Option('--format <format>', 'the form of -l (default: text)').choices(FORMATS))
+    .addOption(new commander.Option('--format <format>', 'the form of -l, by default text').choices(FORMATS))
     .option('-s', 'save the content of categorised files')
     .option('-h', 'also write an HTML report; with -s it has a gallery')
     .option('--templates <dir>', 'your own templates for -h')
     .option('-U', 'write no report of unknown types')
-    .option('-m <mnt>', 'a prefix for the paths in text reports')
+    .option('-m <mnt>', 'a prefix for the paths in text and HTML reports')
     .option('--force', "replace an earlier run's results")
-    .option('--resume', 'go on with the interrupted run in that directory');
-  addSourceOptions(command.optionsGroup('Evidence:'))
+    .option('--resume', 'with -d, go on with an interrupted run');
+  addSourceOptions(command)
     .option('--time-zone <zone>', 'the zone that FAT times were stored in (default: UTC)')
-    .option('-b <size>', 'skip files of fewer bytes', parseCount)
+    .option('-b <size>', 'record files of fewer bytes without reading them', parseCount)
     .option('--select <list>', 'sort, and with -d save, only the files in this list')
     .option('--verify', 'hash the whole source, and compare with the digests that it stores')
     .option('--verify-hash <hex>', 'also compare with this MD5, SHA-1 or SHA-256 (repeatable)', collect);
@@ -104,9 +116,9 @@ function sortCommand(): Command {
     .option('--carve', 'find files in free space, and pictures inside other files')
     .option('--expand', 'sort the members of ZIP, tar and gzip files')
     .option('--no-journal', 'do not restore deleted files from an ext3 or ext4 journal')
-    .optionsGroup('Rules:')
-    .option('-c <file>', 'rules on top of the standard ones (repeatable)', collect)
-    .option('-C <file>', 'rules in place of the standard ones')
+    .optionsGroup('Categories and mismatches:')
+    .option('-c <file>', '.sort rules on top of the standard ones (repeatable)', collect)
+    .option('-C <file>', '.sort rules in place of the standard ones')
     .option('-e', 'check extensions only')
     .option('-E', 'sort into categories only')
     .optionsGroup('Case rules:')
@@ -138,7 +150,7 @@ function sortCommand(): Command {
       parseCount,
     )
     .addOption(
-      new commander.Option('--engine <name>', `what types files (default: ${DEFAULT_ENGINE})`).choices(ENGINE_NAMES),
+      new commander.Option('--engine <name>', `what types files, by default ${DEFAULT_ENGINE}`).choices(ENGINE_NAMES),
     )
     .option('-v', 'say on standard error what was opened and loaded');
 }
@@ -162,7 +174,7 @@ function checkCombination(flags: Flags): void {
     throw new SorterError('usage', message);
   };
   if (flags.l ? flags.d !== undefined : flags.d === undefined && !flags.dryRun)
-    refuse('give either -d DIR, to write reports, or -l, to list');
+    refuse('give either -d DIR, to write reports, or -l, to list (see sorter --help)');
   if (flags.l && flags.s) refuse('-s saves files, so it needs -d instead of -l');
   if (flags.l && flags.h) refuse('-h writes pages, so it needs -d instead of -l');
   if (flags.templates !== undefined && !flags.h) refuse('--templates goes with -h');
@@ -189,10 +201,13 @@ export function parseSortRequest(args: string[]): SortRequest {
       `${args.length === 0 ? 'no image was given' : '-h asks for HTML'}; sorter --help shows the usage`,
     );
   }
-  const { flags, operands } = parseArguments<Flags>(command, respelled(command, args));
+  const { flags, operands } = parseArguments<Flags>(
+    command,
+    args.join() === 'help' ? ['--help'] : respelled(command, args),
+  );
   checkCombination(flags);
   const { images, last: start } = splitOperands(operands, /^\d+(-\d+){0,2}$/);
-  const options: DirectoryOptions = {
+  const options: SortToDirectoryOptions = {
     imageType: flags.i,
     fileSystem: flags.f,
     offset: offsetInBytes(flags.o),

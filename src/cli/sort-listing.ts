@@ -1,5 +1,5 @@
 import { sort } from '../api/sort.js';
-import type { DirectoryOptions } from '../api/sort-to-directory.js';
+import type { SortToDirectoryOptions } from '../api/sort-to-directory.js';
 import { messageOf } from '../base/errors.js';
 import { escapeText, jsonLine } from '../base/escape.js';
 import type { FileRecord } from '../record/record.js';
@@ -26,7 +26,7 @@ function isListed(record: FileRecord): boolean {
   return record.skipped === undefined && !isKnownGood(record);
 }
 
-async function listWriter(format: ListFormat, summary: Summary, options: DirectoryOptions): Promise<ListWriter> {
+async function listWriter(format: ListFormat, summary: Summary, options: SortToDirectoryOptions): Promise<ListWriter> {
   if (format === 'jsonl') {
     return {
       header: '',
@@ -60,7 +60,7 @@ function incompleteFooter(error: unknown): string {
 export async function listSort(
   images: string[],
   format: ListFormat,
-  options: DirectoryOptions,
+  options: SortToDirectoryOptions,
   beforePrinting: () => void,
 ): Promise<Summary> {
   const stop = new AbortController();

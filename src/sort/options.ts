@@ -30,9 +30,9 @@ export interface SortSettings extends ImageOptions, CaseRuleChoice {
   startAddress?: number;
   /** `-b`: smaller files are recorded but not read. */
   minimumSize?: number;
-  /** `-C`: this rule file replaces the shipped ones. */
+  /** `-C`: this `.sort` file replaces the shipped ones. */
   onlyRuleFile?: string;
-  /** `-c`: rule files on top of the others. */
+  /** `-c`: `.sort` files on top of the others. Case rules go in `rules`. */
   ruleFiles?: readonly string[];
   /** `--allow-exec`: lets `run` actions start programs. */
   allowExec?: boolean;
@@ -42,6 +42,7 @@ export interface SortSettings extends ImageOptions, CaseRuleChoice {
   categories?: boolean;
   /** False is `-E`. */
   extensionChecks?: boolean;
+  /** The digests to compute for each file, besides those that hash sets and rules need. */
   hashes?: readonly Algorithm[];
   /** `-a`: hash sets of files to flag. */
   alertSets?: readonly string[];
@@ -63,6 +64,7 @@ export interface SortSettings extends ImageOptions, CaseRuleChoice {
   verify?: boolean;
   /** MD5, SHA-1 or SHA-256 values that the whole source must have. They turn `verify` on. */
   expectedDigests?: readonly string[];
+  /** What types files. The default is `builtin`. */
   engine?: EngineName;
   /** The number of threads that read files. The default is one for each core. */
   jobs?: number;
@@ -114,7 +116,6 @@ export function checkImageOptions(options: ImageOptions): void {
   validateCodePage(options.codePage);
 }
 
-/** Callers without a type checker get a clear error too. */
 export function checkSettings(settings: SortSettings): void {
   checkImageOptions(settings);
   checkWhole('offset', settings.offset, 0);
@@ -123,14 +124,6 @@ export function checkSettings(settings: SortSettings): void {
   checkWhole('jobs', settings.jobs, 1, MAX_JOBS);
   checkWhole('stallTimeout', settings.stallTimeout, 0);
   checkChoice('engine', settings.engine, ENGINE_NAMES);
-  for (const name of ['ruleFiles', 'hashes', 'alertSets', 'excludeSets', 'nsrlSets', 'expectedDigests'] as const) {
-    if (settings[name] !== undefined && !Array.isArray(settings[name])) usage(`${name} must be an array`);
-  }
-  for (const name of ['rules', 'interestingFiles', 'profiles', 'variableFiles'] as const) {
-    const list: unknown = settings[name] ?? [];
-    if (!Array.isArray(list)) usage(`${name} must be an array`);
-    if (name !== 'rules' && list.some((item) => typeof item !== 'string')) usage(`${name} must hold only strings`);
-  }
   const { profiles, variableFiles, variables, referenceTime, dryRun } = settings;
   if (!hasCaseRules(settings) && (profiles?.length || variableFiles?.length || variables || referenceTime || dryRun)) {
     usage('--profile, --var, --vars, --reference-time and --dry-run go with --rules or --interesting');

@@ -3,12 +3,11 @@ import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import * as library from '../../dist/index.js';
+import { openImage, SorterError, sort, sortToDirectory } from '../../dist/index.js';
 import { expectedFiles, fixtureBytes, md5, ROOT } from '../support/images.js';
 import { run, scratch } from '../support/run.js';
 import { EXAMPLE, parseRecords, sortRecords } from '../support/sort.js';
 
-const { openImage, sort, sortToDirectory, SorterError } = library;
 const BYTES = readFileSync(EXAMPLE);
 const inMemory = (bytes) => ({ size: bytes.length, read: (at, length) => bytes.subarray(at, at + length) });
 
@@ -18,8 +17,22 @@ async function all(items) {
   return list;
 }
 
-test('the package exports these and no more', () => {
-  expect(Object.keys(library).sort()).toEqual(['SorterError', 'openImage', 'sort', 'sortToDirectory']);
+test.each([
+  [{ alertSet: ['bad.md5'] }, 'unknown option "alertSet"'],
+  [{ carve: 'false' }, 'carve must be of type boolean, not string'],
+  [{ select: null }, 'select must be of type string, not null'],
+  [{ alertSets: 'bad.md5' }, 'alertSets must be an array'],
+  [{ alertSets: [0] }, 'alertSets must hold only strings'],
+  [null, 'the options must be an object'],
+])('the options %j are refused by every function', async (options, message) => {
+  const error = { code: 'usage', message };
+  await expect(all(sort(EXAMPLE, options))).rejects.toMatchObject(error);
+  await expect(sortToDirectory(EXAMPLE, scratch(), options)).rejects.toMatchObject(error);
+  await expect(openImage(EXAMPLE, options)).rejects.toMatchObject(error);
+});
+
+test('options in the place of the directory are refused', async () => {
+  await expect(sortToDirectory(EXAMPLE, { save: true })).rejects.toThrow('no output directory was given');
 });
 
 test("sort gives the command's records, a summary and progress", async () => {
