@@ -42,7 +42,7 @@ describe('a folder with every kind of file', () => {
   fs.symlinkSync('..', join(folder, 'b/up'));
   fs.symlinkSync(EXAMPLE, join(folder, 'outside'));
   fs.writeFileSync(Buffer.concat([Buffer.from(`${folder}/caf`), Buffer.from([0xe9])]), 'latin\n');
-  execFileSync('mkfifo', [join(folder, 'pipe')]);
+  if (hasTool('mkfifo')) execFileSync('mkfifo', [join(folder, 'pipe')]);
   fs.utimesSync(join(folder, 'a.txt'), 1e9, 1e9 + 0.5);
   const { out, records } = sortInto(['-s', '-md5', folder]);
   const found = Object.fromEntries(records.map((record) => [record.path, record]));

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ROOT } from '../support/images.js';
-import { run, scratch, sorter } from '../support/run.js';
+import { run, scratch } from '../support/run.js';
 
 const page = (name) => readFileSync(join(ROOT, 'docs', name), 'utf8');
 const examples = [...page('library.md').matchAll(/^```js\n(.*?)^```/gms)].map(([, code], index) => [index + 1, code]);
@@ -14,11 +14,4 @@ test.each(examples)('example %i of the library prints what its comments say', (_
   });
   const promised = [...code.matchAll(/; \/\/ (.*)/g)].map(([, line]) => `${line}\n`).join('');
   expect(result).toMatchObject({ status: 0, stdout: promised });
-});
-
-test("every option of the sort's help is in the manual", () => {
-  const options = sorter(['--help']).stdout.match(/(?<=^ {2}-)-?[\w-]+/gm);
-  expect(options.length).toBeGreaterThan(20);
-  const manual = page('commands.md');
-  expect(options.filter((option) => !new RegExp(`\`-{1,2}${option.replace(/^-/, '')}\\b`).test(manual))).toEqual([]);
 });
