@@ -1,13 +1,11 @@
 import { createHash } from 'node:crypto';
-import { closeSync, existsSync, openSync, readSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { SorterError, systemError } from '../base/errors.js';
 import { escapeText } from '../base/escape.js';
 import { decodeText } from '../base/text-decoding.js';
 import type { Warn } from '../base/warning.js';
-import { RULE_FILE_BYTES } from '../limits/rules.js';
 import { IGNORE } from './category-name.js';
+import { readRuleFile, SHIPPED_RULES } from './rule-file.js';
 import { type CategoryRule, parseSortFile, type Rules } from './sort-file.js';
 
 /** `any` has the rules of both, for a folder whose files may come from either. */
@@ -18,6 +16,8 @@ export interface RuleChoice {
   only?: string;
   /** `-c`: these go on top of the standard ones, or of `only`. */
   extra?: readonly string[];
+  /** The paths of the source, in which neither may lie. */
+  evidence?: readonly string[];
 }
 
 export interface PlatformRules {
@@ -36,27 +36,6 @@ export interface RuleBook {
 interface SystemFiles {
   shipped: Rules;
   local: Rules[];
-}
-
-const SHIPPED = fileURLToPath(new URL('../../rules', import.meta.url));
-
-/** Reads to the end, not to a size, so that a pipe serves too. */
-export function readRuleFile(path: string): Buffer {
-  const bytes = Buffer.allocUnsafe(RULE_FILE_BYTES + 1);
-  let length = 0;
-  let file: number | undefined;
-  try {
-    file = openSync(path, 'r');
-    for (let count = 1; count > 0 && length < bytes.length; length += count) {
-      count = readSync(file, bytes, length, bytes.length - length, null);
-    }
-  } catch (error) {
-    throw systemError('rules', `read the rule file ${escapeText(path)}`, error);
-  } finally {
-    if (file !== undefined) closeSync(file);
-  }
-  if (length <= RULE_FILE_BYTES) return bytes.subarray(0, length);
-  throw new SorterError('rules', `${escapeText(path)} is over ${RULE_FILE_BYTES >> 20} MiB, too large for a rule file`);
 }
 
 function joined(files: readonly Rules[]): Rules {
@@ -84,15 +63,15 @@ function withoutRepeats(rules: Rules, note: (message: string) => void): Rules {
 }
 
 /** `folder` holds the standard and the local files. A bad rule is a `rules` error that names its file and line. */
-export function loadRuleBook(choice: RuleChoice, warn: Warn, folder = SHIPPED): RuleBook {
+export function loadRuleBook(choice: RuleChoice, warn: Warn, folder = SHIPPED_RULES): RuleBook {
   const files: RuleBook['files'] = [];
-  const load = (path: string): Rules => {
-    const bytes = readRuleFile(path);
+  const load = (path: string, evidence: readonly string[] = []): Rules => {
+    const bytes = readRuleFile(path, evidence);
     files.push({ path, sha256: createHash('sha256').update(bytes).digest('hex') });
     return parseSortFile(decodeText(bytes), path, warn);
   };
   const loadGiven = (path: string): Rules => {
-    const rules = load(path);
+    const rules = load(path, choice.evidence);
     if (rules.categories.length + rules.extensions.length === 0) {
       warn({ message: `${escapeText(path)} holds no rules`, damage: false });
     }

@@ -7,7 +7,7 @@ import { DEFAULT_ENGINE } from '../identify/engine.js';
 import type { FileRecord } from '../record/record.js';
 import type { RulePlan } from '../rules/case/hit.js';
 import { categoryNames, loadRuleBook } from '../rules/rule-book.js';
-import { describeSource, type LocatedSource, sourceWarnings } from '../threads/source.js';
+import { describeSource, type LocatedSource, sourcePaths, sourceWarnings } from '../threads/source.js';
 import { Assembler, type AssemblerState, type Result } from './assembler.js';
 import type { CaseRules } from './case-rules.js';
 import type { CatchUp } from './catch-up.js';
@@ -100,7 +100,10 @@ export class Pipeline {
   /** Everything that can refuse the run happens here, before anything is written. */
   async prepare(output: PipelineOutput): Promise<PreparedInputs> {
     const { options, summary, source, warn, reader, pool, meter, expansion } = this;
-    const rules = loadRuleBook({ only: options.onlyRuleFile, extra: options.ruleFiles }, warn);
+    const rules = loadRuleBook(
+      { only: options.onlyRuleFile, extra: options.ruleFiles, evidence: sourcePaths(source) },
+      warn,
+    );
     summary.ruleFiles = rules.files;
     const { spoolDirectory, savesCategories: saves = spoolDirectory !== null } = output;
     if (hasCaseRules(options)) {

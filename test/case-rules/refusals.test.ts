@@ -190,6 +190,8 @@ test('nothing is loaded from the evidence, by whichever way it is named', async 
     for (const options of [
       { rules: [path] },
       { interestingFiles: [path] },
+      { ruleFiles: [path] },
+      { onlyRuleFile: path },
       { rules: [outside], variableFiles: [path] },
     ]) {
       await expect(sortWith(evidence, options)).rejects.toThrow('rules are never loaded from the evidence');

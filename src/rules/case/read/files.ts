@@ -3,36 +3,23 @@ import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import { readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { basename, dirname, join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { SorterError } from '../../../base/errors.js';
+import { join } from 'node:path';
 import { escapeText } from '../../../base/escape.js';
-import { liesIn, realPath } from '../../../base/paths.js';
 import { decodeText, detectEncoding } from '../../../base/text-decoding.js';
 import type { Warn } from '../../../base/warning.js';
-import { readRuleFile } from '../../rule-book.js';
+import { readRuleFile, SHIPPED_RULES } from '../../rule-file.js';
 import { quoted, refuse } from './node.js';
 
-const PACKS = fileURLToPath(new URL('../../../../rules', import.meta.url));
 const PACK_SUFFIX = '.yaml';
 const DECLARED_ENCODING = /^\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)["']/;
 
 export function packNames(): string[] {
-  const files = readdirSync(PACKS).filter((name) => name.endsWith(PACK_SUFFIX));
+  const files = readdirSync(SHIPPED_RULES).filter((name) => name.endsWith(PACK_SUFFIX));
   return files.map((name) => name.slice(0, -PACK_SUFFIX.length)).sort();
 }
 
 export function packPath(name: string): string | undefined {
-  return packNames().includes(name) ? join(PACKS, name + PACK_SUFFIX) : undefined;
-}
-
-/** Through any of the folders or links on the way: the evidence could point a link of its own anywhere. */
-function comesFrom(evidence: string, path: string): boolean {
-  const root = realPath(evidence);
-  for (let step = resolve(path); step !== dirname(step); step = dirname(step)) {
-    if (liesIn(root, realPath(step)) || liesIn(root, join(realPath(dirname(step)), basename(step)))) return true;
-  }
-  return false;
+  return packNames().includes(name) ? join(SHIPPED_RULES, name + PACK_SUFFIX) : undefined;
 }
 
 export class RuleFiles {
@@ -45,16 +32,7 @@ export class RuleFiles {
 
   /** With plain line feeds. */
   text(path: string): string {
-    // The packs are part of the program, which may well be installed on the machine that is being sorted.
-    const source =
-      dirname(realPath(path)) === realPath(PACKS) ? undefined : this.evidence.find((one) => comesFrom(one, path));
-    if (source !== undefined) {
-      throw new SorterError(
-        'rules',
-        escapeText(`${path} is inside the source, ${source}; rules are never loaded from the evidence`),
-      );
-    }
-    const bytes = readRuleFile(path);
+    const bytes = readRuleFile(path, this.evidence);
     this.loaded.push({ path, sha256: createHash('sha256').update(bytes).digest('hex') });
     const text = this.decode(bytes, path)
       .replace(/\r\n?/g, '\n')
