@@ -92,7 +92,7 @@ export class CaseRules {
   prepare(files: readonly ListedFile[], tasks: readonly Task[]): void {
     if (!this.isCostly) return;
     let next = 0;
-    for (const file of files) if (file.runs !== null) tasks[next++].candidate = candidateOf(file);
+    for (const file of files) if (file.runs !== null) tasks[next++].candidate = candidateOf(file.readAs ?? file);
   }
 
   /** Takes in a record of an interrupted run. */

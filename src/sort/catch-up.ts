@@ -1,5 +1,4 @@
 /** On resuming: holds the second walk against the records of the first, and notes the hard links that it leaves open. */
-import type { Run } from '../fs/layout.js';
 import type { FileRecord } from '../record/record.js';
 import { isUnselected } from './expansion.js';
 import type { Batch } from './file-lister.js';
@@ -17,7 +16,8 @@ function changeIn(file: ListedFile, record: FileRecord): string | undefined {
 }
 
 export class CatchUp {
-  private readonly openLinks = new Map<string, Run[]>();
+  /** The name under which each was last read. */
+  private readonly openLinks = new Map<string, ListedFile>();
   private waiting: FileRecord[] = [];
   private taken = 0;
 
@@ -30,7 +30,7 @@ export class CatchUp {
   async pass(volume: SortedVolume, batch: Batch): Promise<void> {
     for (const file of batch.files) {
       if (file.linksLeft === 0) this.openLinks.delete(file.address);
-      else if (file.linksLeft > 0 && file.runs !== null) this.openLinks.set(file.address, file.runs);
+      else if (file.linksLeft > 0 && file.runs !== null) this.openLinks.set(file.address, file);
       if (file.origin === 'carved' || file.isDirectory || isUnselected(file)) continue;
       const isThere = this.taken < this.waiting.length || (await this.refill());
       const record = isThere ? this.waiting[this.taken++] : undefined;
@@ -48,13 +48,13 @@ export class CatchUp {
     throw this.refusal(`${this.waiting[this.taken].path} is no longer where it was`);
   }
 
-  /** The findings of a first name went with the interrupted run, so the next name of that content is read for itself. */
+  /** The findings of a first name went with the interrupted run, so it is read again in place of the next name. */
   restoreLinks(batch: Batch): void {
     if (this.openLinks.size === 0) return;
     for (const file of batch.files) {
-      const runs = file.linksLeft < 0 ? undefined : this.openLinks.get(file.address);
-      if (runs === undefined) continue;
-      file.runs = runs;
+      const first = file.linksLeft < 0 ? undefined : this.openLinks.get(file.address);
+      if (first === undefined) continue;
+      if (file.runs === null) Object.assign(file, { runs: first.runs, refusal: first.refusal, readAs: first });
       this.openLinks.delete(file.address);
     }
   }

@@ -29,6 +29,8 @@ export interface ListedFile {
   linksLeft: number;
   /** Why it is typed, but not read whole. */
   refusal?: string;
+  /** On resuming: the earlier hard link whose findings this name and later ones were to share. */
+  readAs?: ListedFile;
   selectedBy?: Selected[];
   /** Selected paths that lead into this file. */
   holdsSelected?: Selected[];

@@ -1,9 +1,10 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { md5 } from '../support/images.js';
 import { scratch } from '../support/run.js';
 import { EXAMPLE } from '../support/sort.js';
-import { evidenceFolder, killedRun, newOutput, outcome, runFile, sortOnce } from './support.js';
+import { evidenceFolder, killedRun, newOutput, outcome, runFile, sortOnce, undisturbed } from './support.js';
 
 function ruleFile(...rules) {
   const path = join(scratch(), 'rules.json');
@@ -21,6 +22,19 @@ describe.skipIf(process.platform !== 'linux')('a resumed run with rules', () => 
     expect(runFile(out)).toMatchObject({ referenceTime, warnings, resumed: [{ checkpoint: 'latest' }] });
     const tags = fs.readFileSync(join(out, 'files.jsonl'), 'utf8').match(/"at [^"]*"/g);
     expect(new Set(tags)).toEqual(new Set([`"at ${referenceTime}"`]));
+  });
+
+  test('reads a hard link as its first name was, for the sake of the names that share with that', () => {
+    const folder = evidenceFolder(400);
+    fs.writeFileSync(join(folder, 'a/+.key'), 'needle\n');
+    for (const name of ['z/~1.other', 'z/~2.key']) fs.linkSync(join(folder, 'a/+.key'), join(folder, name));
+    const rule = { when: { extension: 'key', content: 'needle' }, do: { export: 'keys/{{name}}' } };
+    const args = ['--rules', ruleFile(rule), folder];
+    const expected = undisturbed(args);
+    expect(expected.files['keys/~2.key']).toBe(md5('needle\n'));
+    const out = killedRun(args, 3);
+    expect(outcome(out, sortOnce(['-d', out, '--resume', ...args]))).toEqual(expected);
+    expect(runFile(out).resumed[0].records).toBeGreaterThan(0);
   });
 
   test('starts no program again for a file before the checkpoint', () => {
