@@ -42,7 +42,6 @@ export interface ReportSettings {
 
 type Options = SortOptions & ReportSettings;
 
-/** `-s`, which `--select` implies. */
 export interface Beginning {
   history: RunHistory;
   /** The reports of an interrupted run to go on with. */
@@ -50,6 +49,7 @@ export interface Beginning {
   strays?: StrayExports;
 }
 
+/** `-s`, which `--select` implies. */
 export function savesFiles(options: Options): boolean {
   return options.save ?? options.select !== undefined;
 }

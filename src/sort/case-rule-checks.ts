@@ -40,8 +40,7 @@ export function checkFit(loaded: LoadedRules, settings: SortSettings, run: Circu
   if (writer !== undefined && run.spoolDirectory === null && !settings.dryRun) {
     caution(`${writer.place}: export and run are not done, since they need an output directory (-d)`);
   }
-  const pasted = first('no-break space');
-  if (pasted !== undefined) caution(`${pasted.place}: the text holds a no-break space, which finds no plain one`);
+  for (const warning of scope.warnings) caution(warning);
   if (scope.usesReferenceTime && !loaded.isReferenceStated) {
     caution(`the reference time is now; for the same results later, add --reference-time ${loaded.referenceTime}`);
   }

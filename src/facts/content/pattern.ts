@@ -46,10 +46,12 @@ export function compileContentPattern(query: ContentQuery): ContentPattern {
     throw new SorterError('rules', `the ${kind} has ${source.length} characters, expected 1 to ${MAX_SEARCH_LENGTH}`);
   }
   if (kind === 'regex') return new LinearPattern(source, ignoreCase, encodings);
-  const literal = new RegExp(source.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), 'iu');
-  const isIn = ignoreCase ? (text: string) => literal.test(text) : (text: string) => text.includes(source);
+  // macOS writes é as e and an accent, in the rule or in the evidence.
+  const forms = [...new Set([source, source.normalize('NFC'), source.normalize('NFD')])];
+  const literal = new RegExp(forms.map((form) => form.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')).join('|'), 'iu');
+  const isIn = (text: string): boolean => (ignoreCase ? literal.test(text) : forms.some((form) => text.includes(form)));
   return {
-    mayBeIn: sievesFor(source, encodings),
+    mayBeIn: sievesFor({ needs: 'any', parts: forms }, encodings),
     groupNames: [],
     find: ({ text }) => (isIn(text) ? PLAIN_MATCH : null),
   };

@@ -80,6 +80,7 @@ interface Step {
 export class Gate {
   private readonly steps: Step[];
   private readonly directories: DirectorySets;
+  private readonly asksDate: boolean;
   private nameTests: Test[] | undefined;
 
   constructor(private readonly program: RuleProgram) {
@@ -97,6 +98,8 @@ export class Gate {
       .slice(0, steps.map((step) => step.isCostly).lastIndexOf(true) + 1)
       .filter((step) => step.isCostly || step.rule.stop || step.categories.length > 0)
       .map((step) => ({ ...step, test: compileCondition(step.rule.when, step.rule) }));
+    const facts = this.steps.flatMap(({ rule }) => [...factsOf(rule.when), ...rule.shown]);
+    this.asksDate = facts.some((fact) => fact.startsWith('dateTaken'));
     this.directories = new DirectorySets(program.rules.filter((rule) => keepsContent(rule, program)));
   }
 
@@ -128,7 +131,7 @@ export class Gate {
         .map((leaf) => compileCondition(leaf, rule)),
     );
     const truths = this.nameTests.map((test) => Number(test(subject, []) === true));
-    const isDated = dateInName(String(subject.name)) !== null;
-    return [truths.join(''), isDated, this.directories.enclosing(file).length > 0, file.extension].join();
+    const date = this.asksDate ? JSON.stringify(dateInName(String(subject.name))) : '';
+    return [truths.join(''), date, this.directories.enclosing(file).length > 0, file.extension].join();
   }
 }

@@ -12,6 +12,7 @@ import {
   isBoolean,
   itemsOf,
   type Node,
+  quoted,
   refuse,
   required,
   someItemsOf,
@@ -50,18 +51,22 @@ function choice(choices: readonly string[]): Read {
 }
 
 function ranges(type: 'number' | 'time', example: string, parse: (text: string, scope: Scope) => Range): Read {
-  return (node, field, scope) => ({
-    type,
-    field,
-    ranges: someItemsOf(node, field).map((item) => {
+  return (node, field, scope) => {
+    const read = someItemsOf(node, field).map((item) => {
       if (item.kind !== 'scalar') expect(item, field, `text such as ${example}`);
       // Without quotes, YAML takes "> 2" for the start of a block of text.
       if (item.text === '' && item.value !== null)
         refuse(item, `${field} is empty; put a comparison in quotes, as in ${example}`);
-      const text = textOf(item, field).replace(/\s+/g, ' ');
-      return at(item, field, () => parse(text, scope));
-    }),
-  });
+      const text = textOf(item, field).replace(/\s+/g, ' ').trim();
+      return { text, range: at(item, field, () => parse(text, scope)) };
+    });
+    const [low, high] = [/^[>\u2265]/, /^[<\u2264]/].map((sign) => read.find(({ text }) => sign.test(text)));
+    if (low && high && low.range.from < high.range.to && high.range.from < low.range.to) {
+      const both = `${quoted(low.text)} and ${quoted(high.text)}`;
+      refuse(node, `one value of a list is enough, so ${both} set no bound; write LOW..HIGH, or put them under "all"`);
+    }
+    return { type, field, ranges: read.map(({ range }) => range) };
+  };
 }
 
 const size = ranges('number', '"> 2 MB" or "1 KiB..5 MiB"', sizeRange);

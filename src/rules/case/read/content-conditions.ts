@@ -16,6 +16,7 @@ import {
   wholeNumberOf,
 } from './node.js';
 import type { Scope } from './scope.js';
+import { likelySlip } from './slips.js';
 import { regexOf } from './text-conditions.js';
 
 const ALGORITHM_OF_LENGTH: Readonly<Record<number, Algorithm>> = { 32: 'md5', 40: 'sha1', 64: 'sha256' };
@@ -25,7 +26,7 @@ type Manner = { caseSensitive: boolean } & Pick<ContentQuery, 'encodings'>;
 function searchOf(node: Node, kind: ContentQuery['kind'], manner: Manner, scope: Scope): number {
   const { text, caseSensitive } =
     kind === 'regex' ? regexOf(node, kind, manner.caseSensitive) : { ...manner, text: textOf(node, 'content') };
-  if (text.includes('\u00a0')) scope.uses.push({ what: 'no-break space', node });
+  if (text.includes('\u00a0')) scope.caution(node, 'the text holds a no-break space, which finds no plain one');
   scope.charge(node, kind === 'regex' ? REGEX_WEIGHT : text.length);
   const query = { kind, source: text, ignoreCase: !caseSensitive, encodings: manner.encodings };
   for (const name of at(node, 'content', () => compileContentPattern(query)).groupNames) scope.groups.add(name);
@@ -35,6 +36,7 @@ function searchOf(node: Node, kind: ContentQuery['kind'], manner: Manner, scope:
 function searchesOf(node: Node, scope: Scope): number[] {
   if (node.kind !== 'mapping') {
     const isRegex = node.kind === 'scalar' && node.value instanceof RegExp;
+    if (!isRegex) scope.caution(node, likelySlip('content', textOf(node, 'content')));
     return [searchOf(node, isRegex ? 'regex' : 'text', { caseSensitive: false }, scope)];
   }
   const entries = entriesOf(node, 'content', ['text', 'regex', 'caseSensitive', 'encoding']);

@@ -6,9 +6,9 @@ import type { ByteTest } from '../model.js';
 import type { RuleInput } from '../rule.js';
 import { type Node, refuse } from './node.js';
 
-/** A rule's use of something that not every run has, or that calls for a warning. */
+/** A rule's use of something that not every run has. */
 export interface Use {
-  what: 'category' | 'mismatch' | 'known' | 'run' | 'link' | 'export' | 'no-break space';
+  what: 'category' | 'mismatch' | 'known' | 'run' | 'link' | 'export';
   node: Node;
 }
 
@@ -29,6 +29,8 @@ export class Scope {
   readonly byteTests = new Numbered<ByteTest>();
   readonly functions: ((file: RuleInput) => unknown)[] = [];
   readonly uses: Use[] = [];
+  /** Each with its place. */
+  readonly warnings = new Set<string>();
   /** The values of `category` conditions, which can be checked only when every rule is read. */
   readonly categoriesAsked: Node[] = [];
   /** The named groups of the rule that is being read. */
@@ -46,6 +48,10 @@ export class Scope {
     this.compiled += characters;
     if (this.compiled > COMPILED_CHARACTERS)
       refuse(node, 'the rules have too many patterns and templates; use fewer aliases, or exact names');
+  }
+
+  caution(node: Node, problem: string | undefined): void {
+    if (problem !== undefined) this.warnings.add(`${node.place}: ${problem}`);
   }
 
   readonly reference = (): number => {

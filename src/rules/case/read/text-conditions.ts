@@ -5,8 +5,11 @@ import type { Condition, PatternKind, TextPattern } from '../model.js';
 import { groupNames } from '../text-matcher.js';
 import { at, booleanOf, entriesOf, type Node, quoted, refuse, someItemsOf, textOf } from './node.js';
 import type { Scope } from './scope.js';
+import { impossibility, likelySlip } from './slips.js';
 
 const KINDS = ['exact', 'glob', 'prefix', 'suffix', 'contains', 'regex'] as const;
+/** A regex whose first character is a slash, in any of its spellings. */
+const FROM_ROOT = /^(?:\(\?\w+\))*\^?(?:\\?\/|\[[\\/]*\/[\\/]*\])/;
 
 export function regexOf(node: Node, key: string, caseSensitive: boolean): Omit<TextPattern, 'kind'> {
   if (node.kind !== 'scalar' || !(node.value instanceof RegExp)) {
@@ -40,18 +43,40 @@ function pathText(node: Node, kind: PatternKind): string {
 }
 
 function patternOf(node: Node, field: string, kind: PatternKind, caseSensitive: boolean, scope: Scope): TextPattern {
+  const problem = isRegExp(node) ? undefined : impossibility(field, kind, textOf(node, field));
+  if (problem !== undefined) refuse(node, problem);
   if (kind === 'regex') {
     scope.charge(node, REGEX_WEIGHT);
     const pattern = { kind, ...regexOf(node, 'regex', caseSensitive) };
     for (const name of at(node, `the regex of ${field}`, () => groupNames(pattern))) scope.groups.add(name);
+    if (field === 'path' && pattern.text.includes('\\\\') && !pattern.text.includes('/'))
+      scope.caution(node, 'in a regex, only / separates folders');
     return pattern;
   }
   const text = field === 'path' ? pathText(node, kind) : textOf(node, field);
-  if (field === 'name' && text.includes('/')) refuse(node, `no name holds a slash, as ${quoted(text)} does; use path`);
   if (kind !== 'glob') return { kind, text, caseSensitive };
   if (!hasWildcards(text)) return { kind: 'exact', text, caseSensitive };
   scope.charge(node, at(node, `the glob ${quoted(text)}`, () => expandBraces(text)).join().length);
   return { kind: field === 'path' ? 'path-glob' : 'glob', text, caseSensitive };
+}
+
+/** With its leading slash, "/Users/" is found in a path that starts there too. */
+function subjectsOf(field: string, { kind, text }: TextPattern): string[] {
+  if (field !== 'path') return [field];
+  if (kind === 'contains' || kind === 'suffix') return ['rootedPath'];
+  return kind === 'regex' && FROM_ROOT.test(text) ? ['path', 'rootedPath'] : ['path'];
+}
+
+/** Patterns for one subject make one condition, so that a long list of names is one look-up. */
+function anyOf(pairs: readonly [field: string, pattern: TextPattern][]): Condition[] {
+  const bySubject = new Map<string, TextPattern[]>();
+  for (const [field, pattern] of pairs) {
+    for (const subject of subjectsOf(field, pattern)) {
+      if (!bySubject.has(subject)) bySubject.set(subject, []);
+      bySubject.get(subject)?.push(pattern);
+    }
+  }
+  return [...bySubject].map(([field, patterns]) => ({ type: 'text', field, patterns }));
 }
 
 function formsOf(node: Node, field: string, scope: Scope): Condition {
@@ -62,9 +87,7 @@ function formsOf(node: Node, field: string, scope: Scope): Condition {
     const values = entries.get(kind);
     if (values === undefined) return [];
     const patterns = someItemsOf(values, kind).map((item) => patternOf(item, field, kind, caseSensitive, scope));
-    // With its leading slash, "/Users/" is found in a path that starts there too.
-    const isRooted = field === 'path' && (kind === 'contains' || kind === 'suffix');
-    return [{ type: 'text', field: isRooted ? 'rootedPath' : field, patterns }];
+    return [{ type: 'any', of: anyOf(patterns.map((pattern) => [field, pattern])) }];
   });
   return parts.length > 0 ? { type: 'all', of: parts } : refuse(node, `${field} needs one of ${KINDS.join(', ')}`);
 }
@@ -74,31 +97,23 @@ function shortFormOf(node: Node, field: string, scope: Scope): [field: string, p
   if (isRegExp(node)) return [[field, patternOf(node, field, 'regex', false, scope)]];
   let text = textOf(node, field);
   let subject = field;
+  scope.caution(node, likelySlip(field, text));
   if (field === 'extension') {
-    text = text.replace(/^\*?\./, '');
+    text = text.trim().replace(/^\*?\./, '');
     if (/[\s,;|]/.test(text.replace(/\{[^{}]*\}/g, '')))
       refuse(node, `${quoted(text)} is several extensions; write a list, as [jpg, png]`);
     if (text.includes('.')) [subject, text] = ['name', `*.${text}`];
   }
   const written = (glob: string): Node => ({ kind: 'scalar', place: node.place, value: glob, text: glob });
-  const itself = patternOf(written(text), subject, field === 'description' ? 'contains' : 'exact', false, scope);
   const glob = patternOf(written(field === 'description' ? `*${text}*` : text), subject, 'glob', false, scope);
-  const patterns = /[[{]/.test(text) ? [itself, glob] : [glob];
-  return patterns.map((pattern) => [subject, pattern]);
+  if (!/[[{]/.test(text)) return [[subject, glob]];
+  const itself = patternOf(written(text), subject, field === 'description' ? 'contains' : 'exact', false, scope);
+  return [itself, glob].map((pattern) => [subject, pattern]);
 }
 
 export function textCondition(node: Node, field: string, scope: Scope): Condition {
-  const parts: Condition[] = [];
-  const short = new Map<string, TextPattern[]>();
-  for (const item of someItemsOf(node, field)) {
-    if (item.kind === 'mapping') parts.push(formsOf(item, field, scope));
-    else {
-      for (const [subject, pattern] of shortFormOf(item, field, scope)) {
-        if (!short.has(subject)) short.set(subject, []);
-        short.get(subject)?.push(pattern);
-      }
-    }
-  }
-  for (const [subject, patterns] of short) parts.push({ type: 'text', field: subject, patterns });
-  return { type: 'any', of: parts };
+  const items = someItemsOf(node, field);
+  const long = items.flatMap((item) => (item.kind === 'mapping' ? [formsOf(item, field, scope)] : []));
+  const short = items.flatMap((item) => (item.kind === 'mapping' ? [] : shortFormOf(item, field, scope)));
+  return { type: 'any', of: [...long, ...anyOf(short)] };
 }
