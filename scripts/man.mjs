@@ -40,7 +40,9 @@ export async function writeManPage(root) {
     SYNOPSIS: [sort, ...tools]
       .map(({ name, usage }) => `\\fB${name}\\fR${roff(usage.slice(name.length))}`)
       .join('\n.br\n'),
-    OPTIONS: sort.groups.map(({ heading, rows }) => `.SS ${roff(heading)}\n${items(rows)}`).join('\n'),
+    OPTIONS: sort.groups
+      .map(({ heading, rows }) => `.SS ${heading === 'Options' ? 'General' : roff(heading)}\n${items(rows)}`)
+      .join('\n'),
     COMMANDS: tools.map(toolSection).join('\n'),
     EXAMPLES: items([sort, ...tools].flatMap(({ examples }) => examples)),
   };

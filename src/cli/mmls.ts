@@ -115,6 +115,7 @@ export async function run(args: string[]): Promise<number> {
     print(`${(flags.t === 'list' ? SCHEMES : imageTypeNames()).join('\n')}\n`);
     return 0;
   }
+  if (operands.length === 0) throw new SorterError('usage', 'no image was given (see sorter mmls --help)');
   const scheme = schemeNamed(flags.t);
   const offset = offsetInBytes(flags.o, flags.b) ?? 0;
   const spec = locateImage(operands, flags.i);

@@ -59,7 +59,10 @@ export async function run(args: string[]): Promise<number> {
   if (options.dryRun) printDiagnostic('this was a dry run: nothing was written or run');
   else if (directory !== null) print(closingText(summary, directory));
   else if (format === 'text' && summary.counts.integrity.guessed > 0) {
-    printDiagnostic(`the layout of ${summary.counts.integrity.guessed} files is guessed; --format jsonl says which`);
+    const { guessed } = summary.counts.integrity;
+    printDiagnostic(
+      `the layout of ${guessed} ${guessed === 1 ? 'file' : 'files'} is guessed; --format jsonl says which`,
+    );
   }
   return summary.damaged ? 2 : 0;
 }
