@@ -42,7 +42,7 @@ function offsetOf(zone: string): number {
   return (zone[0] === '-' ? -60 : 60) * (Number(zone.slice(1, 3)) * 60 + Number(zone.slice(-2)));
 }
 
-export function offsetText(offset: number): string {
+function offsetText(offset: number): string {
   return (offset < 0 ? '-' : '+') + calendarText(Math.abs(offset), ' ').slice(-8, -3);
 }
 

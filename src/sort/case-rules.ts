@@ -44,6 +44,8 @@ export class CaseRules {
   private readonly originals: Originals | undefined;
   private readonly around: Surroundings;
   private readonly numbers: Map<string, number>;
+  /** Hits that no output of this run can show. */
+  private unshownDirectories = 0;
 
   private constructor(
     { rules, scope, facts, hashes, referenceTime }: LoadedRules,
@@ -114,12 +116,18 @@ export class CaseRules {
       this.countsOf(rule.name).hits++;
       if (!this.options.dryRun) for (const text of echoes) this.options.onEcho?.(text, record);
     }
+    if (isDirectory && hits.length > 0 && this.program.spoolDirectory === null && !this.options.dryRun)
+      this.unshownDirectories++;
     const enclosing = this.program.saves ? this.directories.enclosing(file) : [];
     if (hits.length + enclosing.length === 0) return undefined;
     return { hits, enclosures: enclosing.filter(({ rule }) => !hits.some((hit) => hit.rule === rule)), isDirectory };
   }
 
   finish(warn: Warn): void {
+    if (this.unshownDirectories > 0) {
+      const message = `directories that are hits of a set: ${this.unshownDirectories}; only -d and --dry-run name them`;
+      warn({ message, damage: false });
+    }
     for (const { name, undecided } of this.summary.caseRules?.rules ?? []) {
       if (undecided === 0) continue;
       const files =

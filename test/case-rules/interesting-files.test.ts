@@ -139,3 +139,8 @@ describe('refusals', () => {
     }
   });
 });
+
+test('a listing has no place for directories, and says that some were hits', async () => {
+  const { warnings } = await sortWith(CASE, { interestingFiles: [xml([set('a', '<NAME>secret</NAME>')])] });
+  expect(warnings).toEqual(['directories that are hits of a set: 2; only -d and --dry-run name them']);
+});

@@ -1,20 +1,25 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { compileContentPattern } from '../../dist/facts/content/pattern.js';
-import { ContentScan, searchContent } from '../../dist/facts/content/scan.js';
-import { memoryReader } from '../../dist/image/reader.js';
+import { ContentScan } from '../../dist/facts/content/scan.js';
 import { MAX_MATCH_BYTES, SEARCH_WINDOW } from '../../dist/limits/facts.js';
 import { found, NONE } from './support.js';
 
 const text = (source, more = {}) => compileContentPattern({ kind: 'text', source, ignoreCase: false, ...more });
 const regex = (source, more = {}) => text(source, { kind: 'regex', ...more });
-const search = (content, pattern) => searchContent(memoryReader(Buffer.from(content)), [pattern])[0];
+const search = (content, pattern) => searchAll(Buffer.from(content), [pattern])[0];
 const ENCODERS = {
   'utf-8': (words) => Buffer.from(words),
   'utf-16le': (words) => Buffer.from(words, 'utf16le'),
   'utf-16be': (words) => Buffer.from(words, 'utf16le').swap16(),
 };
 const SECOND_WINDOW = SEARCH_WINDOW - MAX_MATCH_BYTES - 16;
+
+function searchAll(bytes, patterns) {
+  const scan = new ContentScan(patterns);
+  scan.update(bytes);
+  return scan.finish();
+}
 
 function placed(bytes, at, filler = 0x2e) {
   const content = Buffer.alloc(SEARCH_WINDOW + 1000, filler);
@@ -80,9 +85,7 @@ it('finds the longest match that it promises across the edge of a window', () =>
 it('takes no edge of a window for the edge of a word, a line or the file', () => {
   const patterns = ['^word', '\\Aword', '\\bword', 'word$', 'word\\z', 'word\\b'].map((source) => regex(source));
   for (const at of [SECOND_WINDOW, SECOND_WINDOW + 1, SEARCH_WINDOW - 4, SEARCH_WINDOW - 5]) {
-    expect(searchContent(memoryReader(placed(Buffer.from('word'), at, 0x78)), patterns)).toEqual(
-      patterns.map(() => NONE),
-    );
+    expect(searchAll(placed(Buffer.from('word'), at, 0x78), patterns)).toEqual(patterns.map(() => NONE));
   }
 });
 

@@ -1,6 +1,3 @@
-import { expected } from '../../base/errors.js';
-import { chunksOf } from '../../fs/chunks.js';
-import type { Reader } from '../../image/reader.js';
 import { MAX_MATCH_BYTES, SEARCH_WINDOW } from '../../limits/facts.js';
 import { type Fact, found } from '../fact.js';
 import {
@@ -19,7 +16,6 @@ export interface ContentMatch {
 /** The longest match, and a character of context on each side. It is even, which keeps UTF-16 in step. */
 const OVERLAP = MAX_MATCH_BYTES + 16;
 const CONTEXT = '\ufffd';
-const CHUNK_BYTES = 256 * 1024;
 
 /** Searches one file for several patterns. It is fed like a hash, in chunks of any size. */
 export class ContentScan {
@@ -32,8 +28,8 @@ export class ContentScan {
     this.matches = patterns.map(() => null);
   }
 
-  /** Every pattern has been found, so the rest of the file need not be fed. */
-  get isDone(): boolean {
+  /** Every pattern has been found, so the rest of the file need not be searched. */
+  private get isDone(): boolean {
     return this.matches.every(isSettled);
   }
 
@@ -109,18 +105,4 @@ function decode(bytes: Buffer, encoding: SearchEncoding, shift: number, isFirst:
 
 function withoutMark(passage: Passage): Passage {
   return passage.isFirst && passage.text.startsWith('\ufeff') ? { ...passage, text: passage.text.slice(1) } : passage;
-}
-
-/** Reads only as far as it must. */
-export function searchContent(reader: Reader, patterns: readonly ContentPattern[]): Fact<ContentMatch>[] {
-  const scan = new ContentScan(patterns);
-  try {
-    for (const chunk of chunksOf(reader, Buffer.allocUnsafe(Math.min(CHUNK_BYTES, reader.size)))) {
-      scan.update(chunk);
-      if (scan.isDone) break;
-    }
-  } catch (error) {
-    return scan.finish(expected(error).message);
-  }
-  return scan.finish();
 }

@@ -47,7 +47,7 @@ export async function fingerprintOf(path: string, outline: string, signal: Abort
   return hash.digest('base64');
 }
 
-export function setTimes(path: string, { modified, accessed }: FileTimes): void {
+function setTimes(path: string, { modified, accessed }: FileTimes): void {
   if (modified !== null) lutimesSync(path, secondsOf(accessed ?? modified), secondsOf(modified));
 }
 
