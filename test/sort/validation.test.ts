@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { hasPublicImages, hasSamples, hasTool, publicFile, ROOT } from '../support/images.js';
+import { hasPublicImages, hasSamples, hasTool, publicFile, ROOT, sample } from '../support/images.js';
 import { run, SORTER, scratch } from '../support/run.js';
 
 const page = readFileSync(join(ROOT, 'docs/validation.md'), 'utf8');
@@ -15,6 +15,9 @@ describe.skipIf(!hasPublicImages() || !hasSamples() || !hasTool('jq'))('the vali
     const [folder, bin] = [scratch(), scratch()];
     for (const name of names()) symlinkSync(publicFile(name), join(folder, name));
     writeFileSync(join(bin, 'sorter'), `#!/bin/sh\nexec '${process.execPath}' '${SORTER}' "$@"\n`, { mode: 0o755 });
+    // Other tests unpack the same disks, which takes longer than all else here.
+    const unpacked = dirname(['ntfs', 'vfat', 'exfat', 'ext2', 'ext4', 'multiple'].map(sample)[0]);
+    writeFileSync(join(bin, 'xz'), `#!/bin/sh\nexec cat '${unpacked}'/"$(basename "$2" .xz)"\n`, { mode: 0o755 });
     const transcript = blocks('console').join('');
     const commands = [...transcript.matchAll(/^\$ (.*)$/gm)].map(([, command]) => command);
     const echoed = commands.map((command) => `cat <<'END'\n$ ${command}\nEND\n${command}\n`);
