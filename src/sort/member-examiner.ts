@@ -54,6 +54,7 @@ export class MemberExaminer {
         spool?.write(chunk);
         inspection?.update(chunk);
         done += chunk.length;
+        this.digester.pulse.beat();
       }
     } catch (error) {
       const prefix = done < content.size ? `only ${done} of its ${content.size} bytes can be read: ` : '';

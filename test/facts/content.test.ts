@@ -119,3 +119,10 @@ it.each([
     expect.objectContaining({ code: 'rules', message: expect.stringContaining(problem) }),
   );
 });
+
+it('gives a sign of life for each window and pattern of one large chunk', () => {
+  let signs = 0;
+  const patterns = ['[a-c]\\d', '[d-f]\\d'].map((source) => regex(source, { encodings: ['utf-8'] }));
+  new ContentScan(patterns, () => signs++).update(Buffer.alloc(3 * SEARCH_WINDOW, 'x'));
+  expect(signs).toBeGreaterThanOrEqual(4);
+});

@@ -24,7 +24,11 @@ export class ContentScan {
   private isFirst = true;
   private readonly matches: (PassageMatch | null)[];
 
-  constructor(private readonly patterns: readonly ContentPattern[]) {
+  /** `onProgress` is called after each pattern's search of a window: many regexes can take minutes over one chunk. */
+  constructor(
+    private readonly patterns: readonly ContentPattern[],
+    private readonly onProgress?: () => void,
+  ) {
     this.matches = patterns.map(() => null);
   }
 
@@ -78,6 +82,7 @@ export class ContentScan {
           if (!likely[index] || isSettled(this.matches[index])) continue;
           passage ??= decode(bytes, encoding, shift, this.isFirst, isLast);
           this.matches[index] = pattern.find(passage) ?? this.matches[index];
+          this.onProgress?.();
         }
       }
     }

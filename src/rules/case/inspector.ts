@@ -22,6 +22,7 @@ interface Tools {
   program: RuleProgram;
   gate: Gate;
   patterns: ContentPattern[];
+  onProgress: (() => void) | undefined;
 }
 
 /** What was read already is not read again. */
@@ -64,10 +65,10 @@ class FileInspection implements Inspection {
   }
 
   open(spoolName: number | string): { needsBytes: boolean; spoolPath: string | null } {
-    const { program, patterns } = this.tools;
+    const { program, patterns, onProgress } = this.tools;
     this.searches = [...(this.wants?.facts ?? [])].filter((fact) => fact.startsWith(SEARCH));
     const sought = this.searches.map((fact) => patterns[Number(fact.slice(SEARCH.length))]);
-    if (sought.length > 0) this.scan = new ContentScan(sought);
+    if (sought.length > 0) this.scan = new ContentScan(sought, onProgress);
     const folder = this.wants?.spool ? program.spoolDirectory : null;
     const spoolPath = folder === null ? null : join(folder, String(spoolName));
     return { needsBytes: sought.length > 0 || spoolPath !== null, spoolPath };
@@ -114,8 +115,8 @@ class FileInspection implements Inspection {
   }
 }
 
-export function openInspector(program: RuleProgram): Inspector {
-  const tools = { program, gate: new Gate(program), patterns: program.searches.map(compileContentPattern) };
+export function openInspector(program: RuleProgram, onProgress?: () => void): Inspector {
+  const tools = { program, gate: new Gate(program), patterns: program.searches.map(compileContentPattern), onProgress };
   return {
     begin(file) {
       const wants = tools.gate.wants(file, undefined, {});
