@@ -115,7 +115,9 @@ export class Examiner implements IntakeOwner {
       setup.hashes.filter((algorithm) => algorithm !== 'md5'),
     );
     const engine = await openEngine(setup.engine);
-    const inspector = setup.caseRules && (await import('../rules/case/inspector.js')).openInspector(setup.caseRules);
+    const inspector =
+      setup.caseRules &&
+      (await import('../rules/case/inspector.js')).openInspector(setup.caseRules, () => digester.pulse.beat());
     if (!setup.expand && !setup.carve) return new Examiner(image, setup, slot, engine, digester, inspector, null);
     const [paging, examining] = await Promise.all([import('./member-pager.js'), import('./member-examiner.js')]);
     const memberDigester = await digester.withAlgorithms(setup.hashes);
@@ -244,6 +246,8 @@ export class Examiner implements IntakeOwner {
       findings.omission = `it is not hashed or saved: ${task.refusal}`;
       this.noteProgress(task.size);
     } else {
+      // A thread that was replaced meanwhile ends here, before it empties its successor's spool file.
+      this.digester.pulse.beat();
       const hashers = this.digester.begin(head.length === task.size);
       const spool = spoolPath === null ? null : new SpoolFile(spoolPath);
       if (spoolPath !== null) findings.spooled = spoolPath;

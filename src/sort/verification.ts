@@ -18,7 +18,7 @@ export interface Verification {
   error?: string;
 }
 
-export function algorithmOf(digest: string): Algorithm {
+function algorithmOf(digest: string): Algorithm {
   const algorithm = ALGORITHMS.find((name) => digest.length === HEX_LENGTHS[name]);
   if (algorithm !== undefined && /^[\da-f]+$/i.test(digest)) return algorithm;
   throw new SorterError('usage', `"${digest}" is not an MD5, SHA-1 or SHA-256 in hex`);

@@ -19,9 +19,6 @@ type Methods<Service> = {
   [Name in keyof Service]: Service[Name] extends (...args: never[]) => unknown ? Service[Name] : never;
 };
 
-/** The thread ended, rather than one call failing. */
-export class ThreadDied extends Error {}
-
 /** Calls the methods that a worker serves, with the evidence open on its side. */
 export class Thread<Service> {
   private readonly worker: Worker;
@@ -39,8 +36,8 @@ export class Thread<Service> {
       if (message.kind !== 'read') this.settle(message);
       else if ('bytes' in source && 'mailbox' in theirs) void deliver(source.bytes, message, theirs.mailbox);
     });
-    this.worker.on('error', (error) => this.die(new ThreadDied(messageOf(error), { cause: error })));
-    this.worker.on('exit', () => this.die(new ThreadDied('a worker thread ended')));
+    this.worker.on('error', (error) => this.die(new Error(messageOf(error), { cause: error })));
+    this.worker.on('exit', () => this.die(new Error('a worker thread ended')));
     // Listening has made it keep the process alive again.
     this.worker.unref();
   }
