@@ -17,7 +17,7 @@ export interface RunHistory {
   resumed: { at: string; checkpoint: 'latest' | 'synced' | null; records: number }[];
   inputs: RunInputs;
   /** With case rules: the names that were in the directory before the run. */
-  found?: string[];
+  namesBefore?: string[];
 }
 
 export interface RunFacts extends Outputs {
@@ -37,7 +37,7 @@ export interface StoredRun extends Partial<RunHistory> {
 export function writeRunFile(directory: string, summary: Summary, facts: RunFacts, flush = false): void {
   const { commandLine, signal: _signal, ...options } = facts.options;
   const settings = Object.entries(options).filter(([, value]) => typeof value !== 'function');
-  const { started, resumed, inputs, found } = facts.history;
+  const { started, resumed, inputs, namesBefore } = facts.history;
   const run = {
     product: PRODUCT,
     version: productVersion(),
@@ -51,7 +51,7 @@ export function writeRunFile(directory: string, summary: Summary, facts: RunFact
     options: JSON.parse(JSON.stringify(Object.fromEntries(settings), comparable)),
     ...summary,
     inputs,
-    found,
+    namesBefore,
     reports: facts.reports,
     reportFolders: facts.folders,
   };
@@ -81,12 +81,12 @@ export function readRunFile(directory: string, name = RUN_FILE): StoredRun | 'bl
   if (Number(run.formatVersion) > OUTPUT_FORMAT_VERSION) {
     throw new SorterError('output', `${path} is from a later version of ${PRODUCT}; choose another directory`);
   }
-  const { started, resumed, inputs, found, reports, reportFolders, ...summary } = run;
+  const { started, resumed, inputs, namesBefore, reports, reportFolders, ...summary } = run;
   for (const field of ['product', 'version', 'formatVersion', 'node', 'finished', 'error', 'arguments', 'options']) {
     delete summary[field];
   }
   return {
-    ...({ started, resumed, inputs, found } as Partial<RunHistory>),
+    ...({ started, resumed, inputs, namesBefore } as Partial<RunHistory>),
     summary: summary as unknown as Summary,
     reports: reports.map(String),
     reportFolders: Array.isArray(reportFolders) ? reportFolders.map(String) : [],

@@ -96,7 +96,7 @@ export class DirectoryRun {
     const fresh: RunHistory = { started: this.started, resumed: [], inputs };
     if (resumption === undefined) {
       await this.makeRoom(output, evidence);
-      if (rules !== undefined) fresh.found = foreignNames(directory);
+      if (rules !== undefined) fresh.namesBefore = foreignNames(directory);
     }
     const beginning = (await resumption?.goBack(pipeline, output, fresh)) ?? { history: fresh };
     const { history } = beginning;

@@ -107,9 +107,9 @@ export class Resumption {
     );
     if (checkpoint !== undefined) pipeline.restore(checkpoint.sort);
     await rollBack(directory, output.plan, fresh.inputs.source.name, checkpoint, options.signal);
-    const { started, resumed, found } = this.history ?? fresh;
+    const { started, resumed, namesBefore } = this.history ?? fresh;
     const entry = { at: fresh.started, checkpoint: checkpoint?.kind ?? null, records };
-    const history = { started, resumed: [...resumed, entry], inputs: fresh.inputs, found };
+    const history = { started, resumed: [...resumed, entry], inputs: fresh.inputs, namesBefore };
     return { history, kept: checkpoint?.reports, strays: strayExports(history, checkpoint?.files ?? []) };
   }
 

@@ -148,7 +148,7 @@ test("the record's schema has the same fields", () => {
   expect(Object.keys(properties).sort()).toEqual(words(RECORD).sort());
 });
 
-const RUN_FILE = `product version formatVersion node started resumed finished arguments options inputs found reports
+const RUN_FILE = `product version formatVersion node started resumed finished arguments options inputs namesBefore reports
   reportFolders ${SUMMARY}`;
 
 test('run.json has the summary and these fields', () => {
