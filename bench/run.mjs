@@ -139,13 +139,13 @@ const SLOW_SECTIONS = {
       1,
     );
   },
-  million: () => scale([50], 1),
+  million: () => scale([50]),
   huge: () => printRow('sorter -md5 -d', ours(heading('ntfs', 'huge'), 1)),
 };
 
-function scale(copyCounts, tries = 3) {
+function scale(copyCounts) {
   for (const copies of copyCounts) {
-    const result = ours(image('ntfs', 'small', copies), tries);
+    const result = ours(image('ntfs', 'small', copies), 3);
     const { records } = lastCounts();
     printRow(`ntfs, ${records} small files`, result, `${((result.seconds * 1e6) / records).toFixed(0)} µs a file`);
   }
