@@ -1,11 +1,12 @@
 import { instantiate, newMemory } from './webassembly.js';
 
-const LANES = 4;
+const LANES = 8;
 const BLOCK_BYTES = 64;
 const STATE_BYTES = 16;
 const INITIAL_STATE = [0x67452301, 0xefcdab89, 0x98badcfe, 0x10325476];
 /** Past the module's own data. */
 const STATES_AT = 0x2000;
+const BUSY_AT = 0x3000;
 const ARENA_AT = 0x4000;
 /** The most that one call digests. V8 swaps in optimised code only between calls. */
 const STRIDE_BYTES = 1 << 16;
@@ -13,8 +14,8 @@ const STRIDE_BYTES = 1 << 16;
 /** The exports of wasm/md5. */
 interface Kernel {
   setSine(step: number, sine: number): void;
-  digestOne(length: number, state: number, bytes: number): void;
-  digestFour(length: number, states: number, w: number, x: number, y: number, z: number): void;
+  /** `lanes` is the address of `count` pairs of addresses: a state, and the bytes to add to it. */
+  digest(length: number, lanes: number, count: number): void;
 }
 
 /** Content whose pieces lie, one after another, at the start of a room. All but the last are whole blocks. */
@@ -42,7 +43,7 @@ function paddedLength(length: number): number {
   return (length + 8 + BLOCK_BYTES) & -BLOCK_BYTES;
 }
 
-/** Digests many messages about three times as fast as one after another, since four go through a core at once. */
+/** Digests many messages up to three or four times as fast as one after another, since eight go through a core at once. */
 export class Md5Lanes {
   private readonly kernel: Kernel;
   private readonly memory: Buffer;
@@ -90,18 +91,18 @@ export class Md5Lanes {
 
   /** Goes on until some lane's piece is used up. False where all are idle. */
   private digest(lanes: (Lane | undefined)[]): boolean {
-    let [length, count, last] = [STRIDE_BYTES, 0, 0];
+    let length = STRIDE_BYTES;
+    let count = 0;
     for (let index = 0; index < LANES; index++) {
       const lane = lanes[index];
       if (lane === undefined) continue;
       length = Math.min(length, lane.end - lane.at);
-      last = index;
+      this.words[BUSY_AT / 4 + 2 * count] = STATES_AT + index * STATE_BYTES;
+      this.words[BUSY_AT / 4 + 2 * count + 1] = lane.at;
       count++;
     }
     if (count === 0) return false;
-    const at = (index: number): number => lanes[index]?.at ?? 0;
-    if (count === 1) this.kernel.digestOne(length, STATES_AT + last * STATE_BYTES, at(last));
-    else this.kernel.digestFour(length, STATES_AT, at(0), at(1), at(2), at(3));
+    this.kernel.digest(length, BUSY_AT, count);
     for (const lane of lanes) if (lane !== undefined) lane.at += length;
     return true;
   }

@@ -48,6 +48,14 @@ it('pads every length rightly, alone and beside others', () => {
   expect(contents.flatMap((content) => digestAll([content]))).toEqual(expected);
 });
 
+it('keeps messages apart with any number of lanes busy', () => {
+  for (let count = 1; count <= 10; count++) {
+    const made = (_, lane) => ({ bytes: Buffer.alloc(900 + ((lane * 7) % 10) * 70, `lane ${lane},`), blocks: 4 });
+    const contents = Array.from({ length: count }, made);
+    expect(digestAll(contents), `${count} messages`).toEqual(contents.map(({ bytes }) => md5(bytes)));
+  }
+});
+
 it('agrees with node:crypto on any mix of sizes and pieces, and gives no digest for what falls short', () => {
   const content = fc.record({
     bytes: fc.uint8Array({ maxLength: 3000, size: 'max' }),

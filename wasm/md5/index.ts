@@ -1,16 +1,21 @@
-// Each step of MD5 waits for the one before, so one message leaves most of a core idle. Four side by side, one in each
-// lane of a vector, take little longer. src/base/md5-lanes.ts feeds them.
-import { compress } from './rounds';
+// Each step of MD5 waits for the one before, so one message leaves most of a core idle. Up to eight side by side, in the
+// lanes of two vectors, take little longer than two. src/base/md5-lanes.ts feeds them.
+import { compress, compressPair } from './rounds';
 
 export { setSine } from './rounds';
 
-/** The 16 words of four blocks, and the words of four states, lane by lane. */
-const WORDS = memory.data(16 * 16, 16);
-const STATES = memory.data(4 * 16, 16);
+/** For each of two vectors: the 16 words of its blocks, and the words of its states, lane by lane. */
+const WORDS = memory.data(2 * 256, 16);
+const STATES = memory.data(2 * 64, 16);
 
-/** Adds whole blocks to the four words at `state`. */
-export function digestOne(length: i32, state: usize, bytes: usize): void {
-  for (let at = 0; at < length; at += 64) compress<u32>(state, bytes + at);
+/** A lane is two addresses: of its state, and of its next bytes. */
+function stateOf(lanes: usize, index: i32): usize {
+  return load<usize>(lanes + 8 * index);
+}
+
+/** An idle lane reads what the first does. */
+function bytesOf(lanes: usize, index: i32, count: i32): usize {
+  return load<usize>(lanes + (index < count ? 8 * index : 0), 4);
 }
 
 /** Stores four vectors in a row, with their rows and columns exchanged. */
@@ -25,20 +30,56 @@ function transpose(to: usize, w: usize, x: usize, y: usize, z: usize): void {
   v128.store(to, v128.shuffle<u64>(high, highRest, 1, 3), 48);
 }
 
-/** The same for four messages, whose states stand in a row. An idle lane has the address 0, and its state is spoilt. */
-export function digestFour(length: i32, states: usize, w: usize, x: usize, y: usize, z: usize): void {
-  if (ASC_FEATURE_SIMD) {
-    transpose(STATES, states, states + 16, states + 32, states + 48);
-    for (let at = 0; at < length; ) {
-      for (let to = WORDS; to < WORDS + 256; to += 64, at += 16)
-        inline.always(transpose(to, w + at, x + at, y + at, z + at));
-      compress<v128>(STATES, WORDS);
-    }
-    transpose(states, STATES, STATES + 16, STATES + 32, STATES + 48);
-  } else {
-    if (w !== 0) digestOne(length, states, w);
-    if (x !== 0) digestOne(length, states + 16, x);
-    if (y !== 0) digestOne(length, states + 32, y);
-    if (z !== 0) digestOne(length, states + 48, z);
+/** Puts a block of each of four lanes, from `first` on, into their vector's words. */
+function gatherWords(lanes: usize, first: i32, count: i32, at: i32): void {
+  const to = WORDS + 64 * first;
+  const w = bytesOf(lanes, first, count) + at;
+  const x = bytesOf(lanes, first + 1, count) + at;
+  const y = bytesOf(lanes, first + 2, count) + at;
+  const z = bytesOf(lanes, first + 3, count) + at;
+  for (let part = 0; part < 64; part += 16) {
+    inline.always(transpose(to + 4 * part, w + part, x + part, y + part, z + part));
   }
+}
+
+/** Where a word of a lane's state lies in the vectors. */
+function vectorWord(index: i32, word: i32): usize {
+  return STATES + 64 * (index >> 2) + 16 * word + 4 * (index & 3);
+}
+
+function digestInVectors(length: i32, lanes: usize, count: i32): void {
+  for (let index = 0; index < count; index++) {
+    for (let word = 0; word < 4; word++)
+      store<u32>(vectorWord(index, word), load<u32>(stateOf(lanes, index) + 4 * word));
+  }
+  for (let at = 0; at < length; at += 64) {
+    gatherWords(lanes, 0, count, at);
+    if (count <= 4) compress<v128>(STATES, WORDS);
+    else {
+      gatherWords(lanes, 4, count, at);
+      compressPair<v128>(STATES, WORDS, STATES + 64, WORDS + 256);
+    }
+  }
+  for (let index = 0; index < count; index++) {
+    for (let word = 0; word < 4; word++)
+      store<u32>(stateOf(lanes, index) + 4 * word, load<u32>(vectorWord(index, word)));
+  }
+}
+
+function digestInPairs(length: i32, lanes: usize, count: i32): void {
+  for (let index = 0; index < count; index += 2) {
+    const state = stateOf(lanes, index);
+    const bytes = bytesOf(lanes, index, count);
+    const otherBytes = bytesOf(lanes, index + 1, count);
+    for (let at = 0; at < length; at += 64) {
+      if (index + 1 === count) compress<u32>(state, bytes + at);
+      else compressPair<u32>(state, bytes + at, stateOf(lanes, index + 1), otherBytes + at);
+    }
+  }
+}
+
+/** Adds whole blocks to the states of one to eight lanes. */
+export function digest(length: i32, lanes: usize, count: i32): void {
+  if (ASC_FEATURE_SIMD && count > 2) digestInVectors(length, lanes, count);
+  else digestInPairs(length, lanes, count);
 }
