@@ -4,6 +4,14 @@ import { PARTIAL } from './names.js';
 
 const FLUSH_AT = 64 * 1024;
 
+/** Holds what one flush writes. */
+const scratch = Buffer.allocUnsafeSlow(8 * FLUSH_AT);
+
+/** A character takes at most three bytes. Where they surely fit, the text need not be measured first. */
+function encoded(text: string): Buffer {
+  return 3 * text.length > scratch.length ? Buffer.from(text) : scratch.subarray(0, scratch.write(text));
+}
+
 export function writing<Result>(path: string, action: () => Result): Result {
   try {
     return action();
@@ -55,7 +63,7 @@ export class ReportFile {
   /** Creates the file even if nothing was written. A flush that failed can be repeated. */
   flush(): void {
     if (this.pending === '' && this.written !== undefined) return;
-    const bytes = Buffer.from(this.pending);
+    const bytes = encoded(this.pending);
     writing(this.path + PARTIAL, () => {
       this.file ??= openSync(this.path + PARTIAL, this.written === undefined ? 'wx' : 'r+');
       this.written ??= 0;
