@@ -38,6 +38,15 @@ describe('EXIF', () => {
     expect(readExif(readerOf('android.mov')).value.gps).toEqual({ latitude: 48.8584, longitude: 2.2945 });
   });
 
+  it("is also a video's place in 3GPP's box, or among a tag editor's items", () => {
+    // The box holds 65,536ths of a degree.
+    const near = (place) =>
+      Object.fromEntries(Object.entries(place).map(([key, value]) => [key, expect.closeTo(value, 4)]));
+    expect(readExif(readerOf('located.mp4')).value.gps).toEqual(near({ latitude: 48.8584, longitude: 2.2945 }));
+    expect(readExif(readerOf('named-place.mp4')).value.gps).toEqual(near(PLACE));
+    expect(readExif(readerOf('tagged.mp4')).value.gps).toEqual(PLACE);
+  });
+
   it('is read from BigTIFF, and from the JPEG in a Fujifilm raw file', () => {
     expect(readExif(readerOf('big.tif')).value.tags).toMatchObject({ ImageWidth: 16, ImageLength: 16 });
     const header = Buffer.alloc(160);

@@ -89,9 +89,8 @@ function gpsOf(values: TagValues): Gps | null {
 }
 
 function videoGps(reader: Reader): Gps | null {
-  const text = isQuickTime(readUpTo(reader, 0, 16)) ? quickTimePlace(reader) : null;
-  const match = /^([+-][\d.]+)([+-][\d.]+)([+-][\d.]+)?/.exec(text ?? '');
-  return match && placeAt(Number(match[1]), Number(match[2]), Number(match[3]));
+  const place = isQuickTime(readUpTo(reader, 0, 16)) ? quickTimePlace(reader) : null;
+  return place && placeAt(...place);
 }
 
 function placeAt(latitude: number, longitude: number, altitude: number): Gps | null {
