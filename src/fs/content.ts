@@ -25,6 +25,13 @@ export class ContentLocator {
 
   /** Never throws on bad evidence: the layout says what is wrong. */
   locate(metadata: Metadata, stream: Stream): Layout {
+    const layout = this.withinVolume(metadata, stream);
+    const { doubt } = this.fs;
+    if (doubt === undefined || layout.integrity !== 'intact' || layout.size === 0) return layout;
+    return { ...layout, integrity: 'guessed', note: `its volume ${doubt}` };
+  }
+
+  private withinVolume(metadata: Metadata, stream: Stream): Layout {
     let layout: Layout;
     try {
       layout = stream.layout();

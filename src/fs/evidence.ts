@@ -51,6 +51,7 @@ export function imageEvidence(image: Reader): Evidence {
       const context = { timeZone: openTimeZone(options.timeZone), codePage: options.codePage, warn };
       const bytes = volumeReader(image, volume);
       const fs = driverFor(volume.fileSystem ?? '').open(new BlockCache(bytes), context);
+      fs.doubt ??= volume.note ?? undefined;
       // A partition that the image cuts short was reported with its table. Imagers often leave out the last sector.
       if (fs.size !== undefined && fs.size > volume.size + LARGEST_SECTOR) {
         warn({

@@ -123,6 +123,8 @@ export interface FileSystem {
   readonly traits: Traits;
   /** The bytes that it says it has, which a cut image does not hold. */
   readonly size?: number;
+  /** Why the whole of it may be left from an earlier use of the disk, so that none of its content is sure. */
+  doubt?: string;
   /** The allocation unit, in bytes. */
   readonly blockSize: number;
   readonly firstAddress: number;

@@ -12,7 +12,7 @@ export interface Volume {
   /** The exact type, where a driver reads it. */
   fileSystem: string | null;
   status: 'readable' | 'unsupported' | 'unused' | 'unrecognised';
-  /** What it holds instead, such as "BitLocker", "Linux swap" or "all zeros". */
+  /** What it holds instead, such as "BitLocker", "Linux swap" or "all zeros". Where it is read, why it is in doubt. */
   note: string | null;
 }
 

@@ -82,6 +82,12 @@ export const extDriver: FileSystemDriver = {
     const warn = onceEach(context.warn);
     const superblock = findSuperblock(volume, warn);
     warnOfState(superblock, warn);
-    return new ExtFileSystem(volume, superblock, warn);
+    const fs = new ExtFileSystem(volume, superblock, warn);
+    // Nothing else ties a backup to the present: a later format without backups of its own leaves just this.
+    if (superblock.group > 0 && extDriver.probe(volume) === null && !fs.hasRoot()) {
+      fs.doubt = 'has neither its first superblock nor its root directory, and may be left from an earlier use';
+      warn({ message: `the ext volume ${fs.doubt}`, damage: true });
+    }
+    return fs;
   },
 };

@@ -31,6 +31,7 @@ export class ExtFileSystem implements FileSystem {
   readonly rootAddress = ROOT_INODE;
   readonly orphanAddress: number;
   readonly inodes: InodeTable;
+  doubt: string | undefined;
   private readonly groups: Groups;
   private readonly bitmaps: Bitmaps;
   private readonly liveBlocks: BlockSource;
@@ -72,6 +73,14 @@ export class ExtFileSystem implements FileSystem {
       inode: (number) => this.tryRead(number),
       names: (directory) => listDirectory(directory, this.liveBlocks, () => false).names,
     });
+  }
+
+  /** Whether the root directory is there, and is its own parent. */
+  hasRoot(): boolean {
+    const root = this.tryRead(ROOT_INODE);
+    if (root?.kind !== 'directory' || root.checksumFault() !== undefined) return false;
+    const { names } = listDirectory(root, this.liveBlocks, () => false);
+    return names.some(({ text, address }) => text === '..' && address === ROOT_INODE);
   }
 
   metadata(address: number): Metadata {
