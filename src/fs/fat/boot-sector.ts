@@ -1,5 +1,6 @@
 import { u16, u32 } from '../../image/numbers.js';
 import type { Reader } from '../../image/reader.js';
+import { soundRootEntries } from './corroboration.js';
 import { bytesOrNone, SECTOR } from './shared/blocks.js';
 import { hasBootSignature, SECTOR_SIZES, wasRepurposed } from './shared/boot-backup.js';
 import { ENTRY_SIZE, FIRST_CLUSTER, type Geometry, isCluster } from './shared/geometry.js';
@@ -9,6 +10,8 @@ const BACKUP_SECTOR = 6;
 const MAX_CLUSTERS = { fat12: 4085, fat16: 65_525, fat32: 0x0fff_fff5 };
 const MIN_FAT16_CLUSTERS = 4085;
 const MIN_FAT16_CLUSTERS_ON_WINDOWS = 4087;
+/** What decides where a file's bytes are. */
+const LAYOUT = ['clusterSize', 'fatOffset', 'heapOffset', 'rootCluster'] as const;
 
 export interface BootSector {
   geometry: Geometry;
@@ -16,18 +19,29 @@ export interface BootSector {
   label: Buffer;
   /** Where it was read from: 0, unless it is the backup. */
   offset: number;
+  /** Whether its backup puts the files elsewhere, and the volume bears out both alike. */
+  isDisputed?: boolean;
 }
 
 /** The boot sector, or FAT32's backup of it. Null if neither is valid. */
 export function findBootSector(volume: Reader): BootSector | null {
   const main = readBootSector(volume, 0);
-  if (main === null ? wasRepurposed(volume) : main.geometry.type !== 'fat32' || fitsVolume(volume, main.geometry))
-    return main;
+  if (main === null && wasRepurposed(volume)) return null;
+  if (main !== null && main.geometry.type !== 'fat32') return main;
+  const backup = findBackup(volume);
+  if (main === null || backup === null || !fitsVolume(volume, main.geometry)) return backup ?? main;
+  if (LAYOUT.every((field) => main.geometry[field] === backup.geometry[field])) return main;
+  // Either may be damaged, and a tool that resizes may have left the backup as it was.
+  const [forMain, forBackup] = [main, backup].map(({ geometry }) => soundRootEntries(volume, geometry));
+  return forBackup > forMain ? backup : { ...main, isDisputed: forMain === forBackup };
+}
+
+function findBackup(volume: Reader): BootSector | null {
   for (const sectorSize of SECTOR_SIZES) {
     const backup = readBootSector(volume, BACKUP_SECTOR * sectorSize);
     if (backup?.geometry.sectorSize === sectorSize && fitsVolume(volume, backup.geometry)) return backup;
   }
-  return main;
+  return null;
 }
 
 /** Whether a FAT32 boot sector leads to a FAT and a root directory. Damage may leave every field legal, but wrong. */

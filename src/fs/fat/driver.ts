@@ -21,12 +21,15 @@ export const fatDriver: FileSystemDriver = {
         damage: true,
       });
     }
+    const doubt = boot.isDisputed ? 'has a boot sector and a backup that put the files in different places' : undefined;
+    if (doubt !== undefined) context.warn({ message: `the FAT32 volume ${doubt}; the first is used`, damage: true });
     const { geometry } = boot;
     const tables = openTables(volume, geometry);
     const dialect = new FatDialect(volume, boot, tables, context);
-    return new FatFileSystem(
+    const fs = new FatFileSystem(
       { volume, geometry, placer: new Placer(geometry, tables, volume.size), dialect },
       onceEach(context.warn),
     );
+    return Object.assign(fs, { doubt });
   },
 };

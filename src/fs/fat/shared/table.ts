@@ -1,6 +1,7 @@
 import { expected } from '../../../base/errors.js';
 import { type Reader, readUpTo } from '../../../image/reader.js';
 import { MAX_CACHED_FAT_PAGES } from '../../../limits/fat.js';
+import { bytesOrNone, SECTOR } from './blocks.js';
 import type { Geometry } from './geometry.js';
 
 export const FREE = 0;
@@ -13,6 +14,7 @@ export const VALUE_BITS = { fat12: 12, fat16: 16, fat32: 32, exfat: 32 } as cons
 const VALUE_MASK = { fat12: 0xfff, fat16: 0xffff, fat32: 0x0fff_ffff, exfat: 0xffff_ffff } as const;
 const PAGE_SHIFT = 13;
 const PAGE_VALUES = 1 << PAGE_SHIFT;
+const ERASED = Buffer.alloc(SECTOR, 0xff);
 
 /** One copy of the file allocation table, read a page at a time. */
 export class Table {
@@ -60,12 +62,27 @@ export class Table {
     const { fatOffset, fatSize } = this.geometry;
     const start = index * pageSize;
     try {
-      return readUpTo(this.volume, fatOffset + this.copy * fatSize + start, Math.min(pageSize, fatSize - start));
+      const offset = fatOffset + this.copy * fatSize + start;
+      return this.withoutErased(readUpTo(this.volume, offset, Math.min(pageSize, fatSize - start)), offset);
     } catch (error) {
       // Each chain that needs this page reports it.
       expected(error);
       return Buffer.alloc(0);
     }
+  }
+
+  /** Erased flash memory reads as 0xFF, which would end every chain properly. It counts as wiped if its twin differs. */
+  private withoutErased(bytes: Buffer, offset: number): Buffer {
+    const { type, activeFat, fatCount, fatOffset, fatSize } = this.geometry;
+    if (activeFat !== null || fatCount < 2) return bytes;
+    // On FAT12 and FAT16, a row of one-cluster files looks the same. Only a copy that has lost its media byte is sure.
+    if (type !== 'fat32' && bytesOrNone(this.volume, fatOffset + this.copy * fatSize, 1)[0] !== 0xff) return bytes;
+    for (let at = 0; at + SECTOR <= bytes.length; at += SECTOR) {
+      if (bytes[at] !== 0xff || ERASED.compare(bytes, at, at + SECTOR) !== 0) continue;
+      const twin = bytesOrNone(this.volume, offset + at + (this.copy === 0 ? fatSize : -fatSize), SECTOR);
+      if (twin.length === SECTOR && !twin.equals(ERASED)) bytes.fill(0, at, at + SECTOR);
+    }
+    return bytes;
   }
 }
 
