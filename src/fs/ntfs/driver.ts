@@ -5,7 +5,7 @@ import type { FileSystemDriver } from '../model.js';
 import { backupBootSectors } from './backup-boot-sector.js';
 import { type Geometry, readBootSector } from './boot-sector.js';
 import { NtfsFileSystem } from './file-system.js';
-import { inferGeometry, startsMft } from './inferred-geometry.js';
+import { formatTimes, inferredGeometries, startsMft } from './inferred-geometry.js';
 
 /** Damage may leave every field of a boot sector legal, but wrong. */
 function leadsToMft(volume: Reader, { volumeSize, mftOffset, mirrorOffset, recordSize }: Geometry): boolean {
@@ -13,14 +13,26 @@ function leadsToMft(volume: Reader, { volumeSize, mftOffset, mirrorOffset, recor
   return mftOffset < volumeSize && mirrorOffset < volumeSize && [mftOffset, mirrorOffset].some(holdsMft);
 }
 
+/**
+ * Formatting leaves the backup and the records of an earlier volume that had another size or cluster size. So the
+ * latest made is taken, and of equals the one that both copies of the first record bear out.
+ */
 function withoutBootSector(volume: Reader): { geometry: Geometry; remedy: string } | null {
-  for (const geometry of backupBootSectors(volume)) {
-    if (leadsToMft(volume, geometry)) return { geometry, remedy: `its backup at byte ${geometry.volumeSize} is used` };
-  }
-  const geometry = inferGeometry(volume);
-  return (
-    geometry && { geometry, remedy: `no backup is found, so the MFT at byte ${geometry.mftOffset} stands in for it` }
-  );
+  const backups = [...backupBootSectors(volume)]
+    .filter((geometry) => leadsToMft(volume, geometry))
+    .map((geometry) => ({ geometry, remedy: `its backup at byte ${geometry.volumeSize} is used` }));
+  const inferred = [...inferredGeometries(volume)].map((geometry) => ({
+    geometry,
+    remedy: `no backup is found, so the MFT at byte ${geometry.mftOffset} stands in for it`,
+  }));
+  const ranked = [...backups, ...inferred]
+    .map((found) => {
+      const times = formatTimes(volume, found.geometry);
+      return { ...found, made: times[0], copies: times.filter((time) => time === times[0]).length };
+    })
+    .filter(({ copies }) => copies > 0)
+    .sort((a, b) => b.made - a.made || b.copies - a.copies);
+  return ranked.at(0) ?? null;
 }
 
 function findGeometry(volume: Reader, warn: Warn): Geometry {

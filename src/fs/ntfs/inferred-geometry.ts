@@ -8,7 +8,7 @@ import type { Run } from '../layout.js';
 import { totalLength } from '../layout-reader.js';
 import { type Attribute, allocatedSize, DATA, findAttribute, parseAttributes } from './attribute.js';
 import type { Geometry } from './boot-sector.js';
-import { listedNames, nameText } from './file-name.js';
+import { listedNames, NAME_TIMES, nameText } from './file-name.js';
 import { parseRecord } from './record.js';
 import { clusterRuns } from './run-list.js';
 
@@ -26,6 +26,17 @@ function systemFile(volume: Reader, offset: number, recordSize: number, name: st
 
 export function startsMft(volume: Reader, offset: number, recordSize: number): boolean {
   return systemFile(volume, offset, recordSize, '$MFT').length > 0;
+}
+
+/** When the volume was formatted, by each copy of the first record that puts the MFT where this geometry does. */
+export function formatTimes(volume: Reader, { mftOffset, mirrorOffset, recordSize, clusterSize }: Geometry): number[] {
+  return [...new Set([mftOffset, mirrorOffset])].flatMap((offset) => {
+    const mft = systemFile(volume, offset, recordSize, '$MFT');
+    if (clustersOf(mft)[0]?.offset !== mftOffset / clusterSize) return [];
+    // mkntfs leaves the times in $STANDARD_INFORMATION at zero.
+    const [{ bytes, body }] = listedNames(mft);
+    return Number(bytes.readBigUInt64LE(body + NAME_TIMES));
+  });
 }
 
 /** A file's runs, counted in clusters. */
@@ -90,10 +101,9 @@ function* placesIn(volume: Reader): Generator<number> {
   }
 }
 
-export function inferGeometry(volume: Reader): Geometry | null {
+export function* inferredGeometries(volume: Reader): Generator<Geometry> {
   for (const place of placesIn(volume)) {
     const geometry = place < volume.size ? geometryFrom(volume, place) : null;
-    if (geometry !== null) return geometry;
+    if (geometry !== null) yield geometry;
   }
-  return null;
 }
