@@ -24,7 +24,7 @@ export const MAX_TABLE_DEPTH = 8;
 
 /**
  * What finding the volumes may read, each call counting for some bytes more. Tables that point into each other multiply
- * the limits above; a real disk with 256 blank partitions needs half of this.
+ * the limits above; a real disk with 256 blank partitions needs most of this.
  * @past the remaining partitions are not examined; a warning, and exit status 2
  */
 export const MAX_SURVEY_BYTES = 2 ** 31;
@@ -48,6 +48,12 @@ export const BLANK_CHECK_END_BYTES = 1 << 20;
  */
 export const BLANK_CHECK_SAMPLES = 64;
 export const BLANK_CHECK_SAMPLE_BYTES = 16 << 10;
+
+/**
+ * A volume fills from its start, so smaller samples lie closer together there, each this many times as far in as the last.
+ * @past a volume whose start is wiped, and whose data falls between them, passes for blank
+ */
+export const BLANK_CHECK_GROWTH = 1.06;
 
 /**
  * MiB boundaries at the start of a gap that are searched for a deleted partition. Tools leave up to two empty.

@@ -1,10 +1,13 @@
 import { type Reader, readUpTo } from '../image/reader.js';
 import {
   BLANK_CHECK_END_BYTES,
+  BLANK_CHECK_GROWTH,
   BLANK_CHECK_SAMPLE_BYTES,
   BLANK_CHECK_SAMPLES,
   BLANK_CHECK_WHOLE_BYTES,
 } from '../limits/volume.js';
+
+const PAGE = 4096;
 
 function placesToCheck(size: number): [position: number, length: number][] {
   if (size <= BLANK_CHECK_WHOLE_BYTES) return [[0, size]];
@@ -14,6 +17,9 @@ function placesToCheck(size: number): [position: number, length: number][] {
     [size - BLANK_CHECK_END_BYTES, BLANK_CHECK_END_BYTES],
   ];
   for (let index = 1; index < BLANK_CHECK_SAMPLES; index++) places.push([index * stride, BLANK_CHECK_SAMPLE_BYTES]);
+  for (let at = BLANK_CHECK_END_BYTES; at * (BLANK_CHECK_GROWTH - 1) < stride && at < size; at *= BLANK_CHECK_GROWTH) {
+    places.push([at - (at % PAGE), PAGE]);
+  }
   return places;
 }
 
