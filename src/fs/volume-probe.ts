@@ -3,9 +3,10 @@
 import { expected } from '../base/errors.js';
 import { type Reader, slice } from '../image/reader.js';
 import { blankness } from '../volume/blank.js';
-import { firstSectorFault } from '../volume/fields.js';
+import { firstSectorFault, hasText, peek } from '../volume/fields.js';
 import { foreignFormat } from '../volume/foreign-formats.js';
 import type { Purpose } from '../volume/model.js';
+import { nativeTrace } from '../volume/native-traces.js';
 import { describeRemains, describeUnknown } from '../volume/unknown-data.js';
 import type { FileSystemDriver } from './model.js';
 import { DRIVERS } from './registry.js';
@@ -42,12 +43,20 @@ export function rescue(image: Reader, place: Place): Finding[] {
   return readableAt(place, (driver) => driver.probeBackups?.(bytes));
 }
 
+/** mkswap writes only one page, and may spare its first sectors. The backups of FAT32 and exFAT outlive that. */
+function hasLostItsStart(volume: Reader): boolean {
+  const name = nativeTrace(volume)?.name;
+  // The signature lies in exFAT's boot region, all of which formatting writes.
+  return name === undefined || (name === 'exFAT' && hasText(peek(volume, 4086, 4), 0, 'SWAP'));
+}
+
 /** Every format that is recognised here. Formatting need not erase the one before, so there may be several. */
 export function recognise(image: Reader, place: Place): Finding[] {
   const bytes = slice(image, place.offset, place.size);
   if (bytes.size === 0) return [];
   const foreign = foreignFormat(bytes);
-  const findings = foreign?.kind === 'decoy' ? [] : readableAt(place, (driver) => driver.probe(bytes));
+  const isCovered = foreign?.kind === 'decoy' || (foreign?.kind === 'no-files' && hasLostItsStart(bytes));
+  const findings = isCovered ? [] : readableAt(place, (driver) => driver.probe(bytes));
   if (foreign?.kind === 'files' || foreign?.kind === 'decoy')
     findings.push(finding(place, 'unsupported', foreign.name, true));
   if (foreign?.kind === 'no-files' && findings.length === 0)

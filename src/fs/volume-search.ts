@@ -12,10 +12,21 @@ const MIB = 1 << 20;
 const TRACK = 63 * 512;
 const CYLINDER = 255 * TRACK;
 
-const isReadable = ({ volume }: Finding): boolean => volume.status === 'readable';
+export const isReadable = ({ volume }: Finding): boolean => volume.status === 'readable';
 
 function multipleAfter(offset: number, unit: number, base: number): number {
   return base + (Math.floor((offset - base) / unit) + 1) * unit;
+}
+
+/** The bytes that a readable volume says it has, or 0 where it does not open. */
+export function statedSize(image: Reader, { offset, size, fileSystem }: Volume): number {
+  const context = { timeZone: openTimeZone(), codePage: undefined, warn: (): void => {} };
+  try {
+    return driverFor(fileSystem ?? '').open(slice(image, offset, size), context).size ?? 0;
+  } catch (error) {
+    expected(error);
+    return 0;
+  }
 }
 
 /** Where the partition after one that ends at `offset` would start. */
@@ -54,17 +65,27 @@ export class DiskSearch {
   stoppedAt: number | undefined;
   private placesLeft = MAX_SEARCHED_PLACES;
   private readonly tried = new Set<number>();
+  /** By the offset of each volume that states its size. */
+  private readonly ends = new Map<number, number>();
 
   /** `wasPartitioned` is false where nothing yet suggests a table. Then the search goes on only after a first find. */
   constructor(
     private readonly image: Reader,
     wasPartitioned: boolean,
+    start = 0,
   ) {
-    let from: number | undefined = 0;
+    // There are several only after volumes that overlap. All but the last then lie inside one.
+    const pending = [start];
+    let from: number | undefined;
     try {
-      while (from !== undefined && from < image.size) {
-        const goesFar = (): boolean => wasPartitioned || this.findings.length > 0;
-        from = this.searchNear(from) ?? (goesFar() ? this.searchFar(from) : undefined);
+      for (from = pending.pop(); from !== undefined && from < image.size; from = pending.pop()) {
+        const end = this.searchNear(from);
+        if (end !== undefined) pending.push(end, ...this.searchRivals(from, end));
+        else if (pending.length === 0 && (wasPartitioned || this.findings.length > 0)) {
+          const farEnd = this.searchFar(from);
+          if (farEnd !== undefined) pending.push(farEnd);
+        }
+        pending.sort((a, b) => b - a);
       }
     } catch (error) {
       expected(error);
@@ -72,15 +93,24 @@ export class DiskSearch {
     }
     this.findings.sort((a, b) => a.volume.offset - b.volume.offset);
     for (const { volume } of this.findings) {
-      const next = this.findings.find((other) => other.volume.offset > volume.offset);
+      const end = this.ends.get(volume.offset) ?? volume.offset + 1;
+      const next = this.findings.find((other) => other.volume.offset >= end);
       if (next !== undefined) volume.size = Math.min(volume.size, next.volume.offset - volume.offset);
     }
+  }
+
+  /** What was just found may be left from a table that was aligned otherwise, and must not hide the present volume. */
+  private searchRivals(from: number, end: number): number[] {
+    const { offset } = (this.findings.at(-1) as Finding).volume;
+    return nearStarts(from, 512, 0)
+      .filter((at) => at > offset && at < end && at <= from + MIB && startsVolume(slice(this.image, at)))
+      .flatMap((at) => this.take(recognise(this.image, this.placeAt(at)).filter(isReadable)) ?? []);
   }
 
   /** Tries every format, and then backups, which cost more. Like the others, returns the end of what it finds. */
   private searchNear(from: number): number | undefined {
     const cylinder = multipleAfter(from - 1, CYLINDER, 0);
-    const others = [from + 512, from + 512 + TRACK, cylinder, cylinder + TRACK];
+    const others = [from + 512, from + 512 + TRACK, from + MIB, cylinder, cylinder + TRACK];
     const starts = [...new Set([...nearStarts(from, 512, 0), ...(from > 0 ? others : [])])].sort((a, b) => a - b);
     for (const start of starts.filter((at) => at < this.image.size)) {
       const place = this.placeAt(start);
@@ -134,20 +164,12 @@ export class DiskSearch {
     const { offset } = found[0].volume;
     this.tried.add(offset);
     this.findings.push(...found);
-    const size = Math.max(0, ...found.filter(isReadable).map(({ volume }) => this.statedSize(volume)));
+    const size = Math.max(0, ...found.filter(isReadable).map(({ volume }) => statedSize(this.image, volume)));
     if (size === 0) return undefined;
     // NTFS's backup boot sector follows the size that it states.
     for (const { volume } of found) volume.size = Math.min(volume.size, size + LARGEST_SECTOR);
-    return offset + Math.ceil(size / 512) * 512;
-  }
-
-  private statedSize({ offset, size, fileSystem }: Volume): number {
-    const context = { timeZone: openTimeZone(), codePage: undefined, warn: (): void => {} };
-    try {
-      return driverFor(fileSystem ?? '').open(slice(this.image, offset, size), context).size ?? 0;
-    } catch (error) {
-      expected(error);
-      return 0;
-    }
+    const end = offset + Math.ceil(size / 512) * 512;
+    this.ends.set(offset, end);
+    return end;
   }
 }

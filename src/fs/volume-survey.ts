@@ -10,13 +10,13 @@ import { DYNAMIC_DISK_TYPE_NAME } from '../volume/gpt-types.js';
 import { listed } from '../volume/listed.js';
 import { readMbrEntries } from '../volume/mbr-sector.js';
 import { DYNAMIC_DISK_TYPE, mbrTypeName, PROTECTIVE_TYPE_NAME } from '../volume/mbr-types.js';
-import { type Partition, type PartitionTable, type Purpose, partitionsOf } from '../volume/model.js';
-import { holdsVolume, nativeTrace } from '../volume/native-traces.js';
+import { type Partition, type PartitionTable, type Purpose, partitionsOf, type Region } from '../volume/model.js';
+import { hasEarlyFat, holdsVolume, nativeTrace } from '../volume/native-traces.js';
 import { RationedReader } from '../volume/rationed-reader.js';
 import { readTable } from '../volume/table.js';
-import { contentText, type Place, placeText, sectorText } from './volume.js';
+import { contentText, LARGEST_SECTOR, type Place, placeText, sectorText } from './volume.js';
 import { explain, type Finding, finding, recognise, rescue } from './volume-probe.js';
-import { DiskSearch, straysIn } from './volume-search.js';
+import { DiskSearch, isReadable, statedSize, straysIn } from './volume-search.js';
 
 /** A warning, with the offset of the volume that it concerns. Without one, it concerns the layout. */
 export interface Remark extends Warning {
@@ -24,6 +24,9 @@ export interface Remark extends Warning {
 }
 
 const DYNAMIC_DISK_TYPES = [mbrTypeName(DYNAMIC_DISK_TYPE), DYNAMIC_DISK_TYPE_NAME];
+
+/** What a formatter may leave unused at the end of a partition. */
+const USUAL_SLACK = 1 << 20;
 
 export class Survey {
   /** In order of offset. */
@@ -49,16 +52,27 @@ export class Survey {
   private visit(place: Place, purpose: Purpose, depth: number): void {
     const own = recognise(this.image, place);
     const fault = firstSectorFault(slice(this.image, place.offset, place.size));
-    const table = this.tableAt(place, depth, fault);
+    let table = this.tableAt(place, depth, fault);
+    if (table?.mayBeLeftOver && own.some(isReadable)) {
+      this.passOver(place, table, own);
+      table = null;
+    }
     const partitions = table === null ? [] : this.livePartitions(place, table, own);
     this.add(own);
     if (own.length > 1) this.remark(place, `holds ${contents(own)} at once`);
+    this.doubtOverlaps(own, false);
     if (own.length > 0 && fault !== null) this.remark(place, `has a first sector that cannot be read: ${fault}`);
-    if (own.length > 0 && partitions.length === 0) return;
+    if (own.length > 0 && partitions.length === 0) {
+      const isFromBackup = place.offset === 0 && own.some(isReadable) && nativeTrace(this.image) === null;
+      if (isFromBackup) this.add(this.besideBackups(place, own, fault));
+      return;
+    }
     if (own.length > 0) this.remark(place, `holds both a partition table and ${contents(own)}`);
 
     if (table !== null) this.visitTable(place, table, partitions, depth);
     else if (depth === 0) this.searchGap(place, 0, place.size, 512);
+    for (const found of own.filter(isReadable)) this.doubtUnderTable(found);
+    if (table?.mayBeLeftOver && place.offset === 0) this.checkLoneBackup();
     if (partitions.length > 0) return;
     // A damaged boot sector may list itself as a partition, so an MBR that leads nowhere explains nothing.
     if (table?.scheme === 'gpt') this.add([finding(place, 'unused', 'a GPT without partitions', false)]);
@@ -68,25 +82,106 @@ export class Survey {
   /** For a place with no recognised format and no partitions. */
   private remainsAt(place: Place, purpose: Purpose, fault: string | null): Finding[] {
     const rescued = purpose === 'no-files' ? [] : rescue(this.image, place);
-    if (rescued.length > 0) return rescued;
+    if (rescued.length > 0) {
+      if (hasEarlyFat(slice(this.image, place.offset, place.size))) {
+        for (const found of rescued) this.doubt(found, 'has a FAT written over its start');
+      }
+      return [...rescued, ...this.besideBackups(place, rescued, fault)];
+    }
     const own = explain(this.image, place, purpose);
-    const found = place.offset === 0 && place.size > 0 ? this.searchDisk(fault) : [];
+    const first = slice(this.image, 0, 512);
+    const wasPartitioned = (): boolean =>
+      (fault !== null || blankness(first) !== null || readMbrEntries(first, 0) !== null) &&
+      nativeTrace(this.image) === null;
+    const found = place.offset === 0 && place.size > 0 ? this.searchDisk(fault, wasPartitioned()) : [];
     if (found.length === 0) return [own];
+    this.doubtOverlaps(found);
     return nativeTrace(this.image) === null ? found : [own, ...found];
   }
 
+  /** Backups outlive a new file system and a new table, so those that were found need not be the present ones. */
+  private besideBackups(place: Place, rescued: Finding[], fault: string | null): Finding[] {
+    const found = place.offset === 0 ? this.searchDisk(fault, false) : [];
+    this.doubtOverlaps([...rescued, ...found]);
+    return found;
+  }
+
   /** With no table, the volumes that a search finds are taken as the disk's partitions. */
-  private searchDisk(fault: string | null): Finding[] {
-    const first = slice(this.image, 0, 512);
-    const wasPartitioned = fault !== null || blankness(first) !== null || readMbrEntries(first, 0) !== null;
-    const { findings, stoppedAt } = new DiskSearch(this.image, wasPartitioned && nativeTrace(this.image) === null);
-    if (!findings.some(({ volume }) => volume.status === 'readable')) return [];
+  private searchDisk(fault: string | null, wasPartitioned: boolean): Finding[] {
+    const search = new DiskSearch(this.image, wasPartitioned);
+    if (!search.findings.some(isReadable)) return [];
     this.strays.length = 0;
     const loss = fault === null ? 'the partition table is missing' : `the partition table cannot be read (${fault})`;
-    const places = listed(findings.map(({ volume }) => `${contentText(volume)} at ${sectorText(volume)}`));
-    const reach = stoppedAt === undefined ? '' : `, having stopped at sector ${stoppedAt / 512}`;
-    this.remarks.push({ message: `${loss}: a search finds ${places}, and may miss others${reach}`, damage: true });
-    return findings;
+    this.remarks.push({ message: `${loss}: ${searchText(search)}`, damage: true });
+    return search.findings;
+  }
+
+  /** A GPT overwrites the start of any file system before it, so one that is there now came later. */
+  private passOver(place: Place, table: PartitionTable, own: Finding[]): void {
+    this.remark(place, `holds ${contents(own)}; a backup GPT is left from an earlier use, and is passed over`);
+    for (const { start, length } of partitionsOf(table)) {
+      const { sectorSize } = table;
+      const old = { offset: place.offset + start * sectorSize, size: length * sectorSize, sectorSize, partition: null };
+      if (this.image.isSpent) return;
+      this.strays.push(...recognise(this.image, old).filter(isReadable));
+    }
+  }
+
+  /** Where a lone backup GPT does not fit what is on the disk, the table that was lost may be a later one. */
+  private checkLoneBackup(): void {
+    const slackOf = ({ volume }: Finding): number => volume.size - statedSize(this.image, volume);
+    const isFilled = (found: Finding): boolean =>
+      isReadable(found) ? Math.abs(slackOf(found)) <= USUAL_SLACK : found.volume.status !== 'unrecognised';
+    const misfits = this.findings.filter((found) => !isFilled(found));
+    if (misfits.length === 0) return;
+    const isWithin = ({ volume }: Finding, outer: Finding): boolean =>
+      volume.offset >= outer.volume.offset && volume.offset < outer.volume.offset + outer.volume.size;
+    const tooSmall = misfits.filter((found) => isReadable(found) && slackOf(found) < -LARGEST_SECTOR);
+    const listedWell = this.findings.filter((found) => !tooSmall.includes(found));
+    const isFull = (one: Finding): boolean => !misfits.includes(one) && one.volume.status !== 'unused';
+    const isExplained = (found: Finding): boolean =>
+      listedWell.some((one) => (isFull(one) ? isWithin(found, one) : isSame(one, found)));
+    const others = new DiskSearch(this.image, true).findings.filter((one) => isReadable(one) && !isExplained(one));
+    if (others.length === 0) return;
+    const message = `the backup GPT may be left from an earlier use: it does not fit ${placesOf(others)}`;
+    this.remarks.push({ message: `${message}, which a search finds`, damage: true });
+    const isNew = (old: Finding): boolean => !others.some((found) => isSame(old, found));
+    this.findings.splice(0, this.findings.length, ...this.findings.filter(isNew), ...others);
+    this.strays.splice(0, this.strays.length, ...this.strays.filter(isNew));
+    this.doubtOverlaps(this.findings);
+  }
+
+  /** Of two volumes in one space, the earlier gives the later's bytes as its files. No table says which that is. */
+  private doubtOverlaps(findings: Finding[], isDamage = true): void {
+    const readable = findings.filter(isReadable);
+    if (readable.length < 2) return;
+    const spans = readable.map((found) => {
+      const start = found.volume.offset;
+      return { found, start, end: start + statedSize(this.image, found.volume) };
+    });
+    for (const { found, start, end } of spans) {
+      const rival = spans.find((other) => other.found !== found && other.start < end && start < other.end);
+      if (rival !== undefined) this.doubt(found, `overlaps ${placesOf([rival.found])}`, isDamage);
+    }
+  }
+
+  /** Formatting clears a table, but partitioning need not clear a file system. So of the two, the table came later. */
+  private doubtUnderTable(found: Finding): void {
+    const { offset } = found.volume;
+    const end = offset + statedSize(this.image, found.volume);
+    const inner = this.findings.find(
+      ({ volume }) =>
+        volume.offset > offset && volume.offset < end && ['readable', 'unsupported'].includes(volume.status),
+    );
+    if (inner !== undefined) this.doubt(found, `overlaps ${placesOf([inner])}`, false);
+  }
+
+  private doubt(found: Finding, reason: string, isDamage = true): void {
+    const { volume } = found;
+    volume.note = `${reason}, and may be left from an earlier use`;
+    // On a sound disk, the remark that both are there has said it.
+    if (!isDamage) return;
+    this.remarks.push({ message: `${placesOf([found])} ${volume.note}`, damage: true, offset: volume.offset });
   }
 
   private tableAt(place: Place, depth: number, fault: string | null): PartitionTable | null {
@@ -144,8 +239,24 @@ export class Survey {
         this.add([finding(place, 'unrecognised', expected(error).message, true)]);
       }
     }
+    for (const region of table.broken ?? []) this.searchExtended(outer, table, region);
     for (const gap of gapsOf(table, Math.min(outer.size, this.image.size - outer.offset))) {
       this.searchGap(outer, gap.start * sectorSize, (gap.start + gap.length) * sectorSize, sectorSize);
+    }
+  }
+
+  /** The logical partitions that a broken chain no longer leads to are still live. */
+  private searchExtended(outer: Place, table: PartitionTable, extended: Region): void {
+    const offsetOf = (sector: number): number => outer.offset + sector * table.sectorSize;
+    for (const gap of gapsOf(table, Math.min(outer.size, this.image.size - outer.offset))) {
+      const start = offsetOf(Math.max(gap.start, extended.start));
+      const end = offsetOf(Math.min(gap.start + gap.length, extended.start + extended.length));
+      if (start >= end || this.image.isSpent) continue;
+      const search = new DiskSearch(slice(this.image, 0, end), true, start);
+      if (search.findings.length === 0) continue;
+      this.remarks.push({ message: `in the extended partition, ${searchText(search)}`, damage: true });
+      this.doubtOverlaps(search.findings);
+      this.add(search.findings);
     }
   }
 
@@ -154,10 +265,8 @@ export class Survey {
     this.strays.push(...straysIn(this.image, gap, outer.offset).filter((stray) => !this.has(stray)));
   }
 
-  private has({ volume }: Finding): boolean {
-    const isSame = (other: Finding): boolean =>
-      other.volume.offset === volume.offset && contentText(other.volume) === contentText(volume);
-    return this.findings.some(isSame);
+  private has(found: Finding): boolean {
+    return this.findings.some((other) => isSame(other, found));
   }
 
   // Two tables may lead to one volume, which must not be sorted twice.
@@ -168,6 +277,19 @@ export class Survey {
   private remark(place: Place, predicate: string): void {
     this.remarks.push({ message: `${placeText(place)} ${predicate}`, damage: false, offset: place.offset });
   }
+}
+
+function isSame(one: Finding, other: Finding): boolean {
+  return one.volume.offset === other.volume.offset && contentText(one.volume) === contentText(other.volume);
+}
+
+function placesOf(findings: Finding[]): string {
+  return listed(findings.map(({ volume }) => `${contentText(volume)} at ${sectorText(volume)}`));
+}
+
+function searchText({ findings, stoppedAt }: DiskSearch): string {
+  const reach = stoppedAt === undefined ? '' : `, having stopped at sector ${stoppedAt / 512}`;
+  return `a search finds ${placesOf(findings)}, and may miss others${reach}`;
 }
 
 function contents(findings: Finding[]): string {

@@ -5,7 +5,7 @@ import { blankness } from './blank.js';
 import { hasText, peek } from './fields.js';
 import { hasValidBootFlags, type MbrEntry, readMbrEntries } from './mbr-sector.js';
 import { isExtendedType, isHiddenExtendedType, mbrPurpose, mbrTypeName } from './mbr-types.js';
-import { type PartitionTable, partitionsOf, slotNumber } from './model.js';
+import { type PartitionTable, partitionsOf, type Region, slotNumber } from './model.js';
 import { holdsVolume, nativeTrace } from './native-traces.js';
 
 /** The table that an entry is in. */
@@ -23,6 +23,7 @@ class MbrWalk {
   extendedTables = 0;
   private readonly pending: (MbrEntry & Origin)[] = [];
   private readonly visited = new Set([0]);
+  private outermost: Region | undefined;
 
   constructor(
     private readonly disk: Reader,
@@ -74,7 +75,9 @@ class MbrWalk {
       return;
     }
     this.visited.add(target);
-    this.table.regions.push({ start: target, length, description: mbrTypeName(type) });
+    const region = { start: target, length, description: mbrTypeName(type) };
+    this.table.regions.push(region);
+    if (depth === 0) this.outermost = region;
     const entries = this.readExtended(target, length, depth === 0);
     if (entries === null) return;
     this.extendedTables++;
@@ -96,6 +99,7 @@ class MbrWalk {
       fault = `is unreadable (${expected(error).message})`;
     }
     this.lose(`the extended partition table at sector ${sector} ${fault}: its logical partitions are lost`);
+    this.table.broken = [...new Set(this.table.broken).add(this.outermost as Region)];
     return null;
   }
 

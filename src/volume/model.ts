@@ -27,6 +27,10 @@ export interface PartitionTable {
   regions: (Region | Partition)[];
   /** Partitions that only a conflicting table lists, and that do hold a volume. */
   disputed: Partition[];
+  /** Extended partitions whose chain of tables breaks, so that they may hold more than is listed. */
+  broken?: Region[];
+  /** A backup GPT of which the disk's start shows no sign. Formatting and partitioning leave those behind. */
+  mayBeLeftOver?: boolean;
   warnings: Warning[];
 }
 

@@ -72,6 +72,15 @@ export function backupTrace(volume: Reader): string | null {
   return copies.some((copy) => superblockTrace(copy) !== null && copy.readUInt16LE(90) === 1) ? 'ext' : null;
 }
 
+/** Whether a FAT starts within the first 8 KiB, which formatting as NTFS or ext would have overwritten. */
+export function hasEarlyFat(volume: Reader): boolean {
+  const head = peek(volume, 0, 8192);
+  for (let at = 512; at < head.length; at += 512) {
+    if (hasText(head, at, '\xf8\xff\xff') || hasText(head, at, '\xf0\xff\xff')) return true;
+  }
+  return false;
+}
+
 /** Whether anything known starts here. */
 export function holdsVolume(volume: Reader): boolean {
   return volume.size > 0 && (nativeTrace(volume) !== null || foreignFormat(volume) !== null);

@@ -137,7 +137,8 @@ function chooseTable(
   }
   if (mbr !== null && cover === undefined && scheme !== 'gpt') return compareGpt(mbr, gpt);
   if (backup?.fault === null) {
-    return note(fromGpt(backup), `${primaryFault(gpt)}: the backup at sector ${backup.myLba} is used`, true);
+    const table = { ...fromGpt(backup), mayBeLeftOver: primary === null && cover === undefined };
+    return note(table, `${primaryFault(gpt)}: the backup at sector ${backup.myLba} is used`, true);
   }
 
   const loss = `${primaryFault(gpt)} and its backup is ${backup === null ? 'missing' : `damaged (${backup.fault})`}`;

@@ -120,8 +120,7 @@ describe('an MBR', () => {
     sectors(disk, 8192, 1).fill(0);
     expect(list(disk).warnings).toEqual([
       'DAMAGE the extended partition table at sector 8192 lacks the signature 55 AA: its logical partitions are lost',
-      'ntfs at sector 10240 is in no partition: -o 10240 reads it',
-      'ext2 at sector 16384 is in no partition: -o 16384 reads it',
+      'DAMAGE in the extended partition, a search finds ntfs at sector 10240, ext2 at sector 16384, and may miss others',
     ]);
     disk.fill(0, 8192 * 512);
     expect(list(disk).warnings).toEqual([]);
