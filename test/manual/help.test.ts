@@ -10,6 +10,20 @@ const MAN = read('dist/sorter.1')
   .replaceAll('\\-', '-');
 const oneLine = (text) => text.replace(/\s+/g, ' ').trim();
 
+// Users' scripts depend on these. A new flag is added here; none is ever removed, or changed in whether it takes a value.
+const VOLUME_FLAGS = '-v -f= -i= -o= -b= --code-page=';
+const FLAGS = {
+  '': `-d= -l --format= -s -h --templates= -U -m= --force --resume -f= -i= -o= --code-page= --time-zone= -b= --select=
+    --verify --verify-hash= --carve --expand --no-journal -c= -C= -e -E --rules= --interesting= --profile= --var= --vars=
+    --reference-time= --allow-exec --dry-run --md5 --sha1 --sha256 -a= -x= -n= --index-dir= --jobs= --stall-timeout=
+    --engine= -v`,
+  fls: `${VOLUME_FLAGS} -a -d -u -D -F -r -p -l -m= -h -s= -z=`,
+  icat: `${VOLUME_FLAGS} -h -s -r -R`,
+  ils: `${VOLUME_FLAGS} -m -s= -e -r -O -p -a -A -l -L -z -Z`,
+  mmls: '-v -t= -i= -o= -b= -B -r -a -A -m -M',
+  hfind: '-f= -q -e -i= --index-dir=',
+};
+
 function manSection(tool) {
   const pattern = tool ? `^\\.SS sorter ${tool}$(.*?)^\\.S[SH] ` : '^\\.SH OPTIONS$(.*?)^\\.SH ';
   return new RegExp(pattern, 'ms').exec(MAN)[1];
@@ -23,10 +37,15 @@ function manualPart(tool) {
   return shared + rows.find((row) => row.startsWith(tool));
 }
 
-describe.each(['', 'fls', 'icat', 'ils', 'mmls', 'hfind'])('sorter %s --help', (tool) => {
+describe.each(Object.keys(FLAGS))('sorter %s --help', (tool) => {
   const help = sorter([tool, '--help'].filter(Boolean)).stdout;
   const options = [...help.matchAll(/^ {2}(-.*?) {2,}(.*(?:\n {3,}.*)*)/gm)].map(([, term, text]) => ({ term, text }));
   const examples = help.split('\nExamples:')[1].match(/^ {2}\S.*/gm);
+
+  test('has exactly the released flags', () => {
+    const flags = options.flatMap(({ term }) => term.replace(/ <.*>/, '=').split(', '));
+    expect(flags.sort()).toEqual(`-V --version --help ${FLAGS[tool]}`.split(/\s+/).sort());
+  });
 
   test('is grouped, has examples, and fits in 80 columns', () => {
     expect(help.match(/^\S.*:\n {2}-/gm).length).toBeGreaterThan(2);
