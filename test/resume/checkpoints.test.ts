@@ -2,7 +2,8 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { sortToDirectory } from '../../dist/index.js';
-import { fixtureBytes } from '../support/images.js';
+import { patchable } from '../ext/support.js';
+import { fixtureBytes, writeSparse } from '../support/images.js';
 import { scratch } from '../support/run.js';
 import { EXAMPLE, parseRecords } from '../support/sort.js';
 import {
@@ -142,6 +143,22 @@ describe.skipIf(!isLinux)('a killed run', () => {
     expect(['run.json', 'sorter.sum'].filter((name) => fs.existsSync(join(out, name)))).toEqual([]);
     expectSameEnd(out, '');
   });
+});
+
+test.skipIf(!isLinux)('hard links on both sides of a checkpoint share the refusal to hash their holes', () => {
+  // This file has 280 names, and now claims 20 GiB.
+  const { bytes, inode } = patchable('ext4-large-dir');
+  bytes.writeUInt32LE(5, inode('folder/target') + 0x6c);
+  const image = join(scratch(), 'disk.dd');
+  writeSparse(image, bytes);
+  const out = killedRun(['-md5', image], 4);
+  expect(sortOnce(['-d', out, '--resume', '-md5', image]).status).toBe(0);
+  const [{ records: kept }] = runFile(out).resumed;
+  expect(kept).toBeGreaterThan(0);
+  expect(kept).toBeLessThan(280);
+  const links = parseRecords(fs.readFileSync(join(out, 'files.jsonl'), 'utf8')).filter(({ deleted }) => !deleted);
+  const refused = { md5: undefined, note: expect.stringMatching(/not hashed or saved: \d{11} of its bytes are holes/) };
+  expect(links.map(({ md5, note }) => ({ md5, note }))).toEqual(Array(280).fill(refused));
 });
 
 test('a complete run is left as it is, and gives its status and warnings again', () => {
