@@ -2,17 +2,22 @@ import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { hasTool } from '../support/images.js';
-import { run, SORTER, scratch, sorter } from '../support/run.js';
+import { run, SORTER, scratch, sorter, warmSorter } from '../support/run.js';
 import { A, B, C, OTHER, SETS, saved } from './support.js';
 
 const env = { XDG_CACHE_HOME: scratch() };
-const hfind = (args, input = '') => sorter(['hfind', ...args], { env, input });
+const indexes = join(env.XDG_CACHE_HOME, 'disk-sorter/hash-indexes');
+// Only a process has a standard input.
+const hfind = (args, input) =>
+  input === undefined
+    ? warmSorter(['hfind', '--index-dir', indexes, ...args])
+    : sorter(['hfind', ...args], { env, input });
 const copyOf = (name) => saved(fs.readFileSync(join(SETS, name)), name);
 const upper = (hash) => hash.toUpperCase();
 
 describe.skipIf(!hasTool('hfind'))("equals The Sleuth Kit's hfind", () => {
-  function compare(args, input = '') {
-    const [ours, theirs] = [hfind(args, input), run('hfind', args, { input })];
+  function compare(args, input) {
+    const [ours, theirs] = [hfind(args, input), run('hfind', args, { input: input ?? '' })];
     expect([ours.stdout, ours.status], args.join(' ')).toEqual([theirs.stdout, theirs.status]);
   }
 
@@ -25,7 +30,7 @@ describe.skipIf(!hasTool('hfind'))("equals The Sleuth Kit's hfind", () => {
     compare(['-q', set, A.md5]);
     compare(['-q', set, OTHER.md5]);
     compare([set], lines);
-    compare([set]);
+    compare([set], '');
     compare(['-q', set], lines);
     compare(['-f', saved(lines), set]);
     compare([`${set}-md5.idx`, C.md5]);
@@ -38,7 +43,7 @@ describe.skipIf(!hasTool('hfind'))("equals The Sleuth Kit's hfind", () => {
     compare(['-eq', set, A.md5]);
     compare(['-e', '-i', 'md5sum', set]);
     compare([`${set}.none`, A.md5]);
-    compare([`${set}.none`]);
+    compare([`${set}.none`], '');
     compare([set, A.md5, 'xyz', B.md5]);
     compare([set, A.sha1]);
     compare(['-q', set, A.md5, B.md5]);

@@ -9,7 +9,7 @@ import { adler32 } from '../../src/image/ewf/adler32.js';
 import { locateImage, openImageReader } from '../../src/image/open.js';
 import { readUpTo } from '../../src/image/reader.js';
 import { fixture, fixtureBytes, fixtureNames, hasPublicImages, hasTool, md5, publicFile } from '../support/images.js';
-import { scratch, sorter } from '../support/run.js';
+import { scratch, warmSorter } from '../support/run.js';
 import { EXAMPLE, sortRecords } from '../support/sort.js';
 import { acquire, CHUNK, ewfFixture, fileOf, isFaithful, MEDIA, patchVolume, readMedia } from './ewf-support.js';
 import { GROUP_BYTES, labelledChunk, SegmentWriter, seal, writeHugeImage } from './ewf-writer.mjs';
@@ -61,8 +61,8 @@ describe('an E01 image', () => {
   it('serves the sort, fls and icat', () => {
     const [[path], raw] = [ewfFixture('split'), fileOf('raw', MEDIA)];
     expect(sortRecords(['-md5', '-i', 'ewf', path])).toEqual(sortRecords(['-md5', raw]));
-    expect(sorter(['fls', '-r', path]).stdout).toBe(sorter(['fls', '-r', raw]).stdout);
-    expect(md5(sorter(['icat', path, 20]).bytes)).toBe('6401cf2ccfeacf69ae4724a8511317dc');
+    expect(warmSorter(['fls', '-r', path]).stdout).toBe(warmSorter(['fls', '-r', raw]).stdout);
+    expect(md5(warmSorter(['icat', path, 20]).bytes)).toBe('6401cf2ccfeacf69ae4724a8511317dc');
   });
 
   it.each([
@@ -229,7 +229,7 @@ describe.skipIf(!hasTool('ewfacquire'))("ewfacquire's copy", () => {
 
   it.each(['fat', 'exfat', 'ntfs-lznt1', 'disk-mbr'])('of a %s fixture gives the same records', (prefix) => {
     const raw = fixture(fixtureNames(prefix).at(-1));
-    const list = (path) => sorter(['-l', '--format', 'jsonl', '-md5', path]);
+    const list = (path) => warmSorter(['-l', '--format', 'jsonl', '-md5', path]);
     const [ours, plain] = [list(acquire(raw, '-c', 'fast')), list(raw)];
     expect(plain.stdout).toContain('"md5"');
     expect([ours.stdout, ours.stderr, ours.status]).toEqual([plain.stdout, plain.stderr, plain.status]);

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { brotliDecompressSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { expectedFiles, fixture, fixtureBytes, fixtureNames, md5, ROOT } from '../support/images.js';
-import { sorter } from '../support/run.js';
+import { warmSorter } from '../support/run.js';
 import { sortRecords } from '../support/sort.js';
 import { openVolume, patchable } from './volume.js';
 
@@ -65,7 +65,7 @@ describe('compression', () => {
     ['ntfs-wof', 'lzx.bin'],
   ])('%s %s reads from any position, and through icat', (name, path) => {
     const file = openVolume(fixtureBytes(name)).file(path);
-    const whole = sorter(['icat', fixture(name), file.address]).bytes;
+    const whole = warmSorter(['icat', fixture(name), file.address]).bytes;
     expect(md5(whole)).toBe(expectedFiles(name).find((each) => each.path === path).md5);
     for (const start of [1, 4095, 32767, 65000])
       expect(file.read(start, 999)).toEqual(whole.subarray(start, start + 999));
@@ -106,8 +106,8 @@ describe('special files', () => {
   test('bytes past the initialised size are zeros, although the disk holds others', () => {
     const image = fixture('ntfs-special');
     const { address } = record('part-written.bin');
-    expect(sorter(['icat', image, address]).bytes.subarray(5000)).toEqual(Buffer.alloc(35000));
-    expect(sorter(['icat', '-s', image, address]).stdout).toContain('########');
+    expect(warmSorter(['icat', image, address]).bytes.subarray(5000)).toEqual(Buffer.alloc(35000));
+    expect(warmSorter(['icat', '-s', image, address]).stdout).toContain('########');
   });
 
   test('times before 1970 and after 2038 keep all seven decimals', () => {

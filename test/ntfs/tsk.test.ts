@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { fixture, hasPublicImages, hasSamples, hasTool, publicImage, sample } from '../support/images.js';
-import { run, sorter } from '../support/run.js';
+import { run, warmSorter } from '../support/run.js';
 import { expectSameContent, expectSameLines, expectSameListings } from '../support/tsk.js';
 
 // TSK wraps a time of zero round to the year 2076.
@@ -12,7 +12,7 @@ const unsetTimes = (lines) =>
 /** The lines of `fls -rp` that only TSK prints, and those that only we print. */
 function differences(name) {
   const args = ['-rp', fixture(name)];
-  const [theirs, ours] = [run('fls', args), sorter(['fls', ...args])].map(({ stdout }) => stdout.split('\n'));
+  const [theirs, ours] = [run('fls', args), warmSorter(['fls', ...args])].map(({ stdout }) => stdout.split('\n'));
   return [theirs.filter((line) => !ours.includes(line)), ours.filter((line) => !theirs.includes(line))];
 }
 

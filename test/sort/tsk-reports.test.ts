@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { expectedFiles, hasPublicImages, hasSamples, hasTool, md5, publicImage, sample } from '../support/images.js';
-import { run, scratch, sorter } from '../support/run.js';
+import { run, scratch, warmSorter } from '../support/run.js';
 import { EXAMPLE, readTree, sortInto } from '../support/sort.js';
 
 // npm puts this package's own command on the path when it is linked.
@@ -104,7 +104,7 @@ describe.skipIf(!hasTool('sorter'))("with one rule file, the reports are The Sle
 
   test.each(['', '-md5 -sha1', '-e'])('sorter -l %s', (flags) => {
     const args = ['-l', '-C', rules, ...flags.split(' ').filter(Boolean), '-f', 'fat', EXAMPLE];
-    expect(withoutDescriptions(sorter(args).stdout, '-l')).toBe(
+    expect(withoutDescriptions(warmSorter(args).stdout, '-l')).toBe(
       withoutDescriptions(withoutSlips(run(TSK_SORTER, args).stdout), '-l'),
     );
   });
@@ -129,8 +129,8 @@ describe.skipIf(!hasTool('sorter'))("with one rule file, the reports are The Sle
   test('--force replaces its results too', () => {
     const out = scratch();
     run(TSK_SORTER, ['-C', rules, '-s', '-f', 'fat', '-d', out, EXAMPLE]);
-    expect(sorter(['-e', '-d', out, EXAMPLE]).status).toBe(1);
-    expect(sorter(['-e', '-d', out, '--force', EXAMPLE]).status).toBe(0);
+    expect(warmSorter(['-e', '-d', out, EXAMPLE]).status).toBe(1);
+    expect(warmSorter(['-e', '-d', out, '--force', EXAMPLE]).status).toBe(0);
     const { reports } = JSON.parse(readFileSync(join(out, 'run.json'), 'utf8'));
     expect(Object.keys(readTree(out)).filter((name) => !name.startsWith('.sorter-'))).toEqual(reports);
   });

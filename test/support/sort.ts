@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { expect } from 'vitest';
 import { ROOT } from './images.js';
-import { scratch, sorter } from './run.js';
+import { scratch, warmSorter } from './run.js';
 
 export const EXAMPLE = join(ROOT, 'examples/sample.dd');
 
@@ -14,7 +14,7 @@ export const parseRecords = (text) =>
 
 /** The records of `sorter -l`, which must exit with `status`. */
 export function sortRecords(args, status = 0) {
-  const result = sorter(['-l', '--format', 'jsonl', ...args]);
+  const result = warmSorter(['-l', '--format', 'jsonl', ...args]);
   expect(result.status, result.stderr).toBe(status);
   return parseRecords(result.stdout);
 }
@@ -29,7 +29,7 @@ export function readTree(folder, encoding = 'latin1') {
 /** Runs `sorter -d` into a new folder, which must exit with `status`. */
 export function sortInto(args, status = 0) {
   const out = join(scratch(), 'out');
-  const result = sorter(['-d', out, ...args]);
+  const result = warmSorter(['-d', out, ...args]);
   expect(result.status, result.stderr).toBe(status);
   const text = (name) => readFileSync(join(out, name), 'utf8');
   return {

@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { md5 } from './images.js';
-import { run, sorter } from './run.js';
+import { run, warmSorter } from './run.js';
 
 export const FLS_FLAGS = ['', '-r', '-rpl', '-ra', '-rd', '-ru', '-rD', '-rF', '-r -m /', '-rl -z EST5EDT -s 100'];
 export const ILS_FLAGS = ['', '-e', '-m', '-p', '-a', '-aZ', '-l', '-L'];
@@ -14,7 +14,7 @@ const linesOf = (text) => text.replace(/^(ils\|[^|]*\|\|)\d+$/m, '$1').split('\n
  */
 export function expectSameLines(tool, args, correct = (lines) => lines) {
   const theirs = run(tool, args);
-  const ours = sorter([tool, ...args]);
+  const ours = warmSorter([tool, ...args]);
   const label = `${tool} ${args.join(' ')}\n${ours.stderr}`;
   expect(theirs.status, `TSK's ${label}`).toBe(0);
   expect(linesOf(ours.stdout), label).toEqual(correct(linesOf(theirs.stdout), { tool, args }));
@@ -29,7 +29,7 @@ export function expectSameListings(source, correct) {
 
 export function expectSameContent(source, address, flags = []) {
   const args = [...flags, ...source, address];
-  const [theirs, ours] = [run('icat', args), sorter(['icat', ...args])];
+  const [theirs, ours] = [run('icat', args), warmSorter(['icat', ...args])];
   const summary = ({ bytes }) => ({ size: bytes.length, md5: md5(bytes) });
   expect(summary(ours), `icat ${args.join(' ')}\n${ours.stderr}`).toEqual(summary(theirs));
 }

@@ -4,11 +4,11 @@ import { memoryReader } from '../../src/image/reader.js';
 import { readTable } from '../../src/volume/table.js';
 import { tableListing } from '../../src/volume/table-listing.js';
 import * as images from '../support/images.js';
-import { run, scratch, sorter } from '../support/run.js';
+import { run, scratch, sorter, warmSorter } from '../support/run.js';
 import { diskOf, FAT, putMbr } from './disks.js';
 
 const { fixture, fixtureBytes, hasTool } = images;
-const mmls = (...args) => sorter(['mmls', ...args]);
+const mmls = (...args) => warmSorter(['mmls', ...args]);
 const rows = (...args) =>
   mmls(...args)
     .stdout.split('\n')
@@ -108,7 +108,7 @@ describe('mmls', () => {
   });
 
   it('exits with 2 where partitions are lost', () => {
-    const result = mmls(fileOf(putMbr(fixtureBytes('disk-mbr'), 8192, [[5, 0, 9]])));
+    const result = sorter(['mmls', fileOf(putMbr(fixtureBytes('disk-mbr'), 8192, [[5, 0, 9]]))]);
     expect(result).toMatchObject({ status: 2, stderr: expect.stringContaining('links back to sector 8192') });
   });
 
