@@ -12,7 +12,6 @@ const SABOTEUR = pathToFileURL(join(ROOT, 'test/resume/saboteur.mjs')).href;
 function invocation(args, sabotage) {
   const env = {
     ...process.env,
-    NODE_EXTRA_CA_CERTS: undefined,
     _: sabotage?.startedBy,
     SABOTAGE: JSON.stringify(sabotage),
   };
