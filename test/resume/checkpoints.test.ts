@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { sortToDirectory } from '../../dist/index.js';
 import { patchable } from '../ext/support.js';
 import { fixtureBytes, writeSparse } from '../support/images.js';
-import { scratch } from '../support/run.js';
+import { scratch, warmSorter } from '../support/run.js';
 import { EXAMPLE, parseRecords } from '../support/sort.js';
 import {
   checkpoint,
@@ -41,7 +41,8 @@ describe.skipIf(!isLinux)('a killed run', () => {
   }
 
   function expectSameEnd(out, notice, sabotage) {
-    const result = sortOnce(['-d', out, '--resume', ...args], sabotage);
+    const resume = ['-d', out, '--resume', ...args];
+    const result = sabotage ? sortOnce(resume, sabotage) : warmSorter(resume);
     expect(result.stderr).toMatch(notice);
     expect(outcome(out, result)).toEqual(expected);
     return runFile(out).resumed[0];
@@ -53,11 +54,11 @@ describe.skipIf(!isLinux)('a killed run', () => {
     const files = fs.readdirSync(out).filter((name) => /^\w+\./.test(name));
     expect(files).toContain('files.csv.partial');
     expect(files.filter((name) => !name.endsWith('.partial'))).toEqual(['run.json']);
-    expect(sortOnce(['-d', out, ...args])).toMatchObject({
+    expect(warmSorter(['-d', out, ...args])).toMatchObject({
       status: 1,
       stderr: expect.stringContaining('add --resume'),
     });
-    expect(outcome(out, sortOnce(['-d', out, '--force', ...args]))).toEqual(expected);
+    expect(outcome(out, warmSorter(['-d', out, '--force', ...args]))).toEqual(expected);
   });
 
   test('goes on from its checkpoint, and leaves alone what was saved and what is not its own', () => {
@@ -67,7 +68,7 @@ describe.skipIf(!isLinux)('a killed run', () => {
     const mine = join(out, 'text/evidence-1 (my copy).txt');
     fs.writeFileSync(mine, 'mine');
     const { records } = checkpoint(out).sort.summary.counts;
-    const result = sortOnce(['-d', out, '--resume', ...args]);
+    const result = warmSorter(['-d', out, '--resume', ...args]);
     expect(records).toBeGreaterThan(100);
     expect(result.stderr).toBe(`sorter: resuming after ${records} files\n`);
     expect(fs.statSync(first).mtimeMs).toBe(1_000_000);
@@ -94,9 +95,9 @@ describe.skipIf(!isLinux)('a killed run', () => {
   test('refuses a checkpoint of a later format, and a copied report', () => {
     const out = copy();
     fs.copyFileSync(join(out, 'files.csv.partial'), join(out, 'files.csv'));
-    expect(sortOnce(['-d', out, '--resume', ...args]).stderr).toContain('files.csv is in the way');
+    expect(warmSorter(['-d', out, '--resume', ...args]).stderr).toContain('files.csv is in the way');
     edit(join(out, latest), (text) => text.replace('"version":1', '"version":2'));
-    expect(sortOnce(['-d', out, '--resume', ...args]).stderr).toContain('is of version 2, expected 1');
+    expect(warmSorter(['-d', out, '--resume', ...args]).stderr).toContain('is of version 2, expected 1');
   });
 
   test('after a power cut, trusts only what was synced', () => {
@@ -123,7 +124,7 @@ describe.skipIf(!isLinux)('a killed run', () => {
     const [saved] = savedFilesOf(out);
     fs.renameSync(join(out, saved), join(out, '../moved'));
     const stderr = expect.stringContaining(`${saved} is missing; put it back, or add --force to start over`);
-    expect(sortOnce(['-d', out, '--resume', ...args])).toMatchObject({ status: 1, stderr });
+    expect(warmSorter(['-d', out, '--resume', ...args])).toMatchObject({ status: 1, stderr });
     fs.renameSync(join(out, '../moved'), join(out, saved));
     expectSameEnd(out, 'resuming after');
   });
@@ -136,7 +137,7 @@ describe.skipIf(!isLinux)('a killed run', () => {
 
   test('is finished off by --resume if it died while --force removed the run before', () => {
     const out = newOutput();
-    sortOnce(['-d', out, '-s', EXAMPLE]);
+    warmSorter(['-d', out, '-s', EXAMPLE]);
     expect(sortOnce(['-d', out, '--force', ...args], { how: 'SIGKILL', path: 'sample.dd-', at: 3 }).signal).toBe(
       'SIGKILL',
     );
@@ -152,7 +153,7 @@ test.skipIf(!isLinux)('hard links on both sides of a checkpoint share the refusa
   const image = join(scratch(), 'disk.dd');
   writeSparse(image, bytes);
   const out = killedRun(['-md5', image], 4);
-  expect(sortOnce(['-d', out, '--resume', '-md5', image]).status).toBe(0);
+  expect(warmSorter(['-d', out, '--resume', '-md5', image]).status).toBe(0);
   const [{ records: kept }] = runFile(out).resumed;
   expect(kept).toBeGreaterThan(0);
   expect(kept).toBeLessThan(280);
@@ -165,9 +166,9 @@ test('a complete run is left as it is, and gives its status and warnings again',
   const [image, out] = [join(scratch(), 'disk.dd'), newOutput()];
   fs.writeFileSync(image, fs.readFileSync(EXAMPLE));
   const args = ['-d', out, '--resume', '-s', '--verify-hash', '0'.repeat(32), image];
-  const first = sortOnce(args);
+  const first = warmSorter(args);
   const before = [snapshot(out), fs.statSync(out).mtimeMs];
-  const again = sortOnce(args);
+  const again = warmSorter(args);
   expect(first.status).toBe(2);
   expect(again.stderr).toContain('is complete, so there is nothing to do');
   expect(outcome(out, again)).toEqual(outcome(out, first));

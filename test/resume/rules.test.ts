@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { md5 } from '../support/images.js';
-import { scratch } from '../support/run.js';
+import { scratch, warmSorter } from '../support/run.js';
 import { EXAMPLE } from '../support/sort.js';
 import { evidenceFolder, killedRun, newOutput, outcome, runFile, sortOnce, undisturbed } from './support.js';
 
@@ -18,7 +18,7 @@ describe.skipIf(process.platform !== 'linux')('a resumed run with rules', () => 
     const out = killedRun(args, 2);
     const { referenceTime, warnings } = runFile(out);
     await new Promise((resolve) => setTimeout(resolve, 1000));
-    expect(sortOnce(['-d', out, '--resume', ...args]).status).toBe(0);
+    expect(warmSorter(['-d', out, '--resume', ...args]).status).toBe(0);
     expect(runFile(out)).toMatchObject({ referenceTime, warnings, resumed: [{ checkpoint: 'latest' }] });
     const tags = fs.readFileSync(join(out, 'files.jsonl'), 'utf8').match(/"at [^"]*"/g);
     expect(new Set(tags)).toEqual(new Set([`"at ${referenceTime}"`]));
@@ -33,7 +33,7 @@ describe.skipIf(process.platform !== 'linux')('a resumed run with rules', () => 
     const expected = undisturbed(args);
     expect(expected.files['keys/~2.key']).toBe(md5('needle\n'));
     const out = killedRun(args, 3);
-    expect(outcome(out, sortOnce(['-d', out, '--resume', ...args]))).toEqual(expected);
+    expect(outcome(out, warmSorter(['-d', out, '--resume', ...args]))).toEqual(expected);
     expect(runFile(out).resumed[0].records).toBeGreaterThan(0);
   });
 
@@ -42,7 +42,7 @@ describe.skipIf(process.platform !== 'linux')('a resumed run with rules', () => 
     const run = { command: ['sh', '-c', 'echo "$1" >> "$2"', 'sh', '{{path}}', log] };
     const args = ['--allow-exec', '--rules', ruleFile({ when: { extension: 'doc' }, do: { run } }), evidenceFolder()];
     const out = killedRun(args, 4);
-    expect(sortOnce(['-d', out, '--resume', ...args]).status).toBe(0);
+    expect(warmSorter(['-d', out, '--resume', ...args]).status).toBe(0);
     const lines = fs.readFileSync(log, 'utf8').trim().split('\n');
     expect(lines.filter((line) => line === 'a/0.doc')).toHaveLength(1);
     expect(new Set(lines).size).toBe(runFile(out).actions.runs.ok);
@@ -60,7 +60,7 @@ describe.skipIf(process.platform !== 'linux')('a resumed run with rules', () => 
       fs.mkdirSync(join(folder, 'mine'), { recursive: true });
       fs.writeFileSync(join(folder, 'mine/note.txt'), '');
     }
-    const expected = outcome(whole, sortOnce(['-d', whole, ...args]));
+    const expected = outcome(whole, warmSorter(['-d', whole, ...args]));
     expect(Object.keys(expected.files)).toEqual(expect.arrayContaining(['flat/7/note (2).txt', 'mine/note (2).txt']));
     sortOnce(['-d', out, ...args], { how: 'SIGKILL', path: 'files.csv', at: 1 });
     for (const name of fs.readdirSync(join(out, 'flat/7'))) fs.truncateSync(join(out, 'flat/7', name));

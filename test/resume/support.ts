@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { expect } from 'vitest';
 import { md5, ROOT } from '../support/images.js';
-import { SORTER, scratch } from '../support/run.js';
+import { SORTER, scratch, warmSorter } from '../support/run.js';
 
 const SABOTEUR = pathToFileURL(join(ROOT, 'test/resume/saboteur.mjs')).href;
 
@@ -62,7 +62,7 @@ export function outcome(out, { status, stdout, stderr }) {
 /** The outcome of a run that is left alone. */
 export function undisturbed(args) {
   const out = newOutput();
-  const result = sortOnce(['-d', out, ...args]);
+  const result = warmSorter(['-d', out, ...args]);
   expect([0, 2], result.stderr).toContain(result.status);
   const expected = outcome(out, result);
   fs.rmSync(out, { recursive: true });
