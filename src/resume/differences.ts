@@ -79,6 +79,12 @@ export function requestDifferences(
   ];
 }
 
+/** Leaves out what comes with a release: its engine, and the rule files that no option names. */
+export function withoutRelease(inputs: RunInputs): RunInputs {
+  const named = Object.values(inputs.options).flat();
+  return { ...inputs, engine: '', ruleFiles: inputs.ruleFiles.filter(({ path }) => named.includes(path)) };
+}
+
 export function contentDifferences(was: RunInputs, is: RunInputs): string[] {
   const source = [
     ...changed("the source's size", was.source.size, is.source.size),

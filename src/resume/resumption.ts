@@ -15,7 +15,7 @@ import type { Pipeline, SortState } from '../sort/pipeline.js';
 import { startOfVolume } from '../sort/steps.js';
 import type { Summary } from '../sort/summary.js';
 import { readCheckpoint } from './checkpoint-file.js';
-import { contentDifferences, requestDifferences } from './differences.js';
+import { contentDifferences, requestDifferences, withoutRelease } from './differences.js';
 import { Refusal } from './refusal.js';
 import { rollBack } from './roll-back.js';
 import { strayExports } from './stray-exports.js';
@@ -54,12 +54,13 @@ export class Resumption {
     const history = run === 'blank' ? historyInCheckpoints(directory) : (run as RunHistory);
     if (history === undefined) return new Resumption(directory, options, undefined, undefined, undefined);
     if (!isWellFormed(history)) throw new Refusal(directory, [`its ${RUN_FILE} does not say what it read`]);
-    const request = { version: productVersion(), options: decisiveOptions(options) };
+    const completed = run !== 'blank' && run.summary.complete ? run.summary : undefined;
+    // Nothing is added to a complete run, so it may be any release's.
+    const version = completed === undefined ? productVersion() : history.inputs.version;
+    const request = { version, options: decisiveOptions(options) };
     const differences = requestDifferences(history.inputs, request, sourceName);
     if (differences.length > 0) throw new Refusal(directory, differences);
-    if (run !== 'blank' && run.summary.complete) {
-      return new Resumption(directory, options, history, undefined, run.summary);
-    }
+    if (completed !== undefined) return new Resumption(directory, options, history, undefined, completed);
     const checkpoint = await usableCheckpoint(
       directory,
       history.started,
@@ -77,7 +78,12 @@ export class Resumption {
   }
 
   compare(inputs: RunInputs): void {
-    const differences = this.history === undefined ? [] : contentDifferences(this.history.inputs, inputs);
+    const was = this.history?.inputs;
+    if (was === undefined) return;
+    const differences =
+      was.version === inputs.version
+        ? contentDifferences(was, inputs)
+        : contentDifferences(withoutRelease(was), withoutRelease(inputs));
     if (differences.length > 0) throw new Refusal(this.directory, differences);
   }
 
@@ -87,9 +93,13 @@ export class Resumption {
     const isFolder = summary.source.format === 'folder';
     if (isFolder && existsSync(join(directory, RECORDS_FILE))) await this.walkAgain(pipeline, undefined, () => {});
     if (existsSync(join(directory, CHECKPOINT_FOLDER))) removeFolder(directory, CHECKPOINT_FOLDER);
-    options.onNotice?.(`the run in ${directory} is complete, so there is nothing to do`);
-    pipeline.restore(this.state as SortState);
-    return summary;
+    const version = this.history?.inputs.version;
+    const maker = version === productVersion() ? '' : `, by version ${version},`;
+    options.onNotice?.(`the run in ${directory}${maker} is complete, so there is nothing to do`);
+    const state = this.state as SortState;
+    pipeline.restore(state);
+    // Another release may have found other volumes.
+    return Object.assign(summary, { volumes: state.summary.volumes });
   }
 
   /** Brings the pipeline and the directory to the checkpoint. */

@@ -125,6 +125,6 @@ export function restoreSummary(summary: Summary, earlier: Summary, warn: Warn): 
   const warnings = [...earlier.warnings, ...summary.warnings.filter(({ message }) => !messages.has(message))];
   // The volumes are in use, and the rule files were found anew, perhaps in another installation.
   const { volumes, ruleFiles } = summary;
-  for (const [index, volume] of volumes.entries()) volume.label = earlier.volumes[index].label;
+  for (const [index, volume] of volumes.entries()) volume.label = earlier.volumes[index]?.label ?? null;
   Object.assign(summary, earlier, { volumes, ruleFiles, warnings, damaged: summary.damaged || earlier.damaged });
 }

@@ -60,13 +60,11 @@ describe.each([
   ['complete', COMPLETE],
   ['interrupted', INTERRUPTED],
 ])("an earlier release's %s run", (name, args) => {
-  test('is guarded, and --resume names the release and changes nothing', () => {
+  test('is guarded', () => {
     const { at, sorter } = unpack();
     relabel(at(name), EARLIER_RELEASE);
     const before = snapshot(at(name));
     expect(sorter('-d', name, ...args)).toMatchObject({ status: 1, stderr: expect.stringContaining('--force') });
-    const stderr = expect.stringContaining("the program's version was 0.0.1");
-    expect(sorter('-d', name, '--resume', ...args)).toMatchObject({ status: 1, stderr });
     expect(snapshot(at(name))).toEqual(before);
   });
 
@@ -86,6 +84,31 @@ describe.each([
       ...{ text: 'folder', photos: 'folder', 'photos/Click': 'folder', 'run.json': expect.any(String) },
     });
   });
+});
+
+test("--resume refuses an earlier release's interrupted run, and changes nothing", () => {
+  const { at, sorter } = unpack();
+  relabel(at('interrupted'), EARLIER_RELEASE);
+  const before = snapshot(at('interrupted'));
+  const stderr = expect.stringContaining("the program's version was 0.0.1");
+  expect(sorter('-d', 'interrupted', '--resume', ...INTERRUPTED)).toMatchObject({ status: 1, stderr });
+  expect(snapshot(at('interrupted'))).toEqual(before);
+});
+
+test("--resume keeps an earlier release's complete run even with --force, but still compares the user's rules", () => {
+  const { at, sorter } = unpack();
+  const shipped = { path: 'rules/default.sort', sha256: digest('sha256', 'older rules') };
+  const ruleFiles = [shipped, ...runFile(at('complete')).inputs.ruleFiles];
+  relabel(at('complete'), { ...EARLIER_RELEASE, engine: 'an older engine', ruleFiles });
+  const before = snapshot(at('complete'));
+  const stderr = expect.stringContaining('the run in complete, by version 0.0.1, is complete');
+  expect(sorter('-d', 'complete', '--resume', '--force', ...COMPLETE)).toMatchObject({ status: 0, stderr });
+  for (const name of ['sets.xml', 'case.yaml', 'types.sort']) {
+    fs.appendFileSync(at(name), '\n');
+    const refusal = { status: 1, stderr: expect.stringContaining(`the rule file ${name} has changed`) };
+    expect(sorter('-d', 'complete', '--resume', ...COMPLETE)).toMatchObject(refusal);
+  }
+  expect(snapshot(at('complete'))).toEqual(before);
 });
 
 test('--resume leaves the complete run as it is, and gives its warnings again', () => {
