@@ -5,8 +5,8 @@ import type { Reader } from '../image/reader.js';
 import { listed } from '../volume/listed.js';
 import { typesNamed } from './registry.js';
 import { contentText, offsetFlag, placeText, sectorText, type Volume } from './volume.js';
-import type { Finding } from './volume-probe.js';
-import { type Remark, Survey } from './volume-survey.js';
+import type { Finding, Remark } from './volume-probe.js';
+import { Survey } from './volume-survey.js';
 
 export { driverFor, fileSystemNames } from './registry.js';
 export type { Volume };

@@ -1,21 +1,36 @@
 /** What one partition, or one whole image, holds. */
 
 import { expected } from '../base/errors.js';
+import type { Warning } from '../base/warning.js';
 import { type Reader, slice } from '../image/reader.js';
 import { blankness } from '../volume/blank.js';
 import { firstSectorFault, hasText, peek } from '../volume/fields.js';
 import { foreignFormat } from '../volume/foreign-formats.js';
+import { listed } from '../volume/listed.js';
 import type { Purpose } from '../volume/model.js';
 import { nativeTrace } from '../volume/native-traces.js';
 import { describeRemains, describeUnknown } from '../volume/unknown-data.js';
 import type { FileSystemDriver } from './model.js';
 import { DRIVERS } from './registry.js';
-import type { Place, Volume } from './volume.js';
+import { contentText, type Place, sectorText, type Volume } from './volume.js';
 
 export interface Finding {
   volume: Volume;
   /** Whether files are lost if it is not read. */
   promisesFiles: boolean;
+}
+
+/** A warning, with the offset of the volume that it concerns. Without one, it concerns the layout. */
+export interface Remark extends Warning {
+  offset?: number;
+}
+
+export function isSame(one: Finding, other: Finding): boolean {
+  return one.volume.offset === other.volume.offset && contentText(one.volume) === contentText(other.volume);
+}
+
+export function placesOf(findings: Finding[]): string {
+  return listed(findings.map(({ volume }) => `${contentText(volume)} at ${sectorText(volume)}`));
 }
 
 export function finding(place: Place, status: Volume['status'], note: string, promisesFiles: boolean): Finding {

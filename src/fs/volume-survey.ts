@@ -1,32 +1,23 @@
 /** Walks an image's partition tables, nested ones too, and probes what they point to. */
 import { expected } from '../base/errors.js';
-import type { Warning } from '../base/warning.js';
 import { type Reader, slice } from '../image/reader.js';
 import { MAX_PARTITIONS, MAX_TABLE_DEPTH } from '../limits/volume.js';
 import { blankness } from '../volume/blank.js';
 import { byStart, gapsOf, overlapWarnings } from '../volume/coverage.js';
 import { firstSectorFault } from '../volume/fields.js';
 import { DYNAMIC_DISK_TYPE_NAME } from '../volume/gpt-types.js';
-import { listed } from '../volume/listed.js';
 import { readMbrEntries } from '../volume/mbr-sector.js';
 import { DYNAMIC_DISK_TYPE, mbrTypeName, PROTECTIVE_TYPE_NAME } from '../volume/mbr-types.js';
 import { type Partition, type PartitionTable, type Purpose, partitionsOf, type Region } from '../volume/model.js';
-import { hasEarlyFat, holdsVolume, nativeTrace } from '../volume/native-traces.js';
+import { holdsVolume, nativeTrace } from '../volume/native-traces.js';
 import { RationedReader } from '../volume/rationed-reader.js';
 import { readTable } from '../volume/table.js';
-import { contentText, LARGEST_SECTOR, type Place, placeText, sectorText } from './volume.js';
-import { explain, type Finding, finding, recognise, rescue } from './volume-probe.js';
-import { DiskSearch, isReadable, statedSize, straysIn } from './volume-search.js';
-
-/** A warning, with the offset of the volume that it concerns. Without one, it concerns the layout. */
-export interface Remark extends Warning {
-  offset?: number;
-}
+import { contentText, type Place, placeText, sectorText } from './volume.js';
+import { Leftovers } from './volume-leftovers.js';
+import { explain, type Finding, finding, isSame, placesOf, type Remark, recognise, rescue } from './volume-probe.js';
+import { DiskSearch, isReadable, straysIn } from './volume-search.js';
 
 const DYNAMIC_DISK_TYPES = [mbrTypeName(DYNAMIC_DISK_TYPE), DYNAMIC_DISK_TYPE_NAME];
-
-/** What a formatter may leave unused at the end of a partition. */
-const USUAL_SLACK = 1 << 20;
 
 export class Survey {
   /** In order of offset. */
@@ -36,11 +27,13 @@ export class Survey {
   readonly remarks: Remark[] = [];
   hasTable = false;
   private readonly image: RationedReader;
+  private readonly leftovers: Leftovers;
   private placesProbed = 0;
   private gaveUp = false;
 
   constructor(image: Reader, start = 0) {
     this.image = new RationedReader(image);
+    this.leftovers = new Leftovers(this.image, this.remarks);
     this.visit({ offset: start, size: image.size - start, sectorSize: 512, partition: null }, 'unknown', 0);
     this.findings.sort((a, b) => a.volume.offset - b.volume.offset);
     if (this.gaveUp) {
@@ -60,7 +53,7 @@ export class Survey {
     const partitions = table === null ? [] : this.livePartitions(place, table, own);
     this.add(own);
     if (own.length > 1) this.remark(place, `holds ${contents(own)} at once`);
-    this.doubtOverlaps(own, false);
+    this.leftovers.doubtOverlaps(own, false);
     if (own.length > 0 && fault !== null) this.remark(place, `has a first sector that cannot be read: ${fault}`);
     if (own.length > 0 && partitions.length === 0) {
       const isFromBackup = place.offset === 0 && own.some(isReadable) && nativeTrace(this.image) === null;
@@ -71,7 +64,7 @@ export class Survey {
 
     if (table !== null) this.visitTable(place, table, partitions, depth);
     else if (depth === 0) this.searchGap(place, 0, place.size, 512);
-    for (const found of own.filter(isReadable)) this.doubtUnderTable(found);
+    for (const found of own.filter(isReadable)) this.leftovers.doubtUnderTable(found, this.findings);
     if (table?.mayBeLeftOver && place.offset === 0) this.checkLoneBackup();
     if (partitions.length > 0) return;
     // A damaged boot sector may list itself as a partition, so an MBR that leads nowhere explains nothing.
@@ -83,9 +76,7 @@ export class Survey {
   private remainsAt(place: Place, purpose: Purpose, fault: string | null): Finding[] {
     const rescued = purpose === 'no-files' ? [] : rescue(this.image, place);
     if (rescued.length > 0) {
-      if (hasEarlyFat(slice(this.image, place.offset, place.size))) {
-        for (const found of rescued) this.doubt(found, 'has a FAT written over its start');
-      }
+      this.leftovers.doubtUnderFat(rescued);
       return [...rescued, ...this.besideBackups(place, rescued, fault)];
     }
     const own = explain(this.image, place, purpose);
@@ -95,14 +86,14 @@ export class Survey {
       nativeTrace(this.image) === null;
     const found = place.offset === 0 && place.size > 0 ? this.searchDisk(fault, wasPartitioned()) : [];
     if (found.length === 0) return [own];
-    this.doubtOverlaps(found);
+    this.leftovers.doubtOverlaps(found);
     return nativeTrace(this.image) === null ? found : [own, ...found];
   }
 
   /** Backups outlive a new file system and a new table, so those that were found need not be the present ones. */
   private besideBackups(place: Place, rescued: Finding[], fault: string | null): Finding[] {
     const found = place.offset === 0 ? this.searchDisk(fault, false) : [];
-    this.doubtOverlaps([...rescued, ...found]);
+    this.leftovers.doubtOverlaps([...rescued, ...found]);
     return found;
   }
 
@@ -127,61 +118,14 @@ export class Survey {
     }
   }
 
-  /** Where a lone backup GPT does not fit what is on the disk, the table that was lost may be a later one. */
+  /** The volumes that a lone backup GPT does not explain take the place of what it says of them. */
   private checkLoneBackup(): void {
-    const slackOf = ({ volume }: Finding): number => volume.size - statedSize(this.image, volume);
-    const isFilled = (found: Finding): boolean =>
-      isReadable(found) ? Math.abs(slackOf(found)) <= USUAL_SLACK : found.volume.status !== 'unrecognised';
-    const misfits = this.findings.filter((found) => !isFilled(found));
-    if (misfits.length === 0) return;
-    const isWithin = ({ volume }: Finding, outer: Finding): boolean =>
-      volume.offset >= outer.volume.offset && volume.offset < outer.volume.offset + outer.volume.size;
-    const tooSmall = misfits.filter((found) => isReadable(found) && slackOf(found) < -LARGEST_SECTOR);
-    const listedWell = this.findings.filter((found) => !tooSmall.includes(found));
-    const isFull = (one: Finding): boolean => !misfits.includes(one) && one.volume.status !== 'unused';
-    const isExplained = (found: Finding): boolean =>
-      listedWell.some((one) => (isFull(one) ? isWithin(found, one) : isSame(one, found)));
-    const others = new DiskSearch(this.image, true).findings.filter((one) => isReadable(one) && !isExplained(one));
+    const others = this.leftovers.besideLoneBackup(this.findings);
     if (others.length === 0) return;
-    const message = `the backup GPT may be left from an earlier use: it does not fit ${placesOf(others)}`;
-    this.remarks.push({ message: `${message}, which a search finds`, damage: true });
     const isNew = (old: Finding): boolean => !others.some((found) => isSame(old, found));
     this.findings.splice(0, this.findings.length, ...this.findings.filter(isNew), ...others);
     this.strays.splice(0, this.strays.length, ...this.strays.filter(isNew));
-    this.doubtOverlaps(this.findings);
-  }
-
-  /** Of two volumes in one space, the earlier gives the later's bytes as its files. No table says which that is. */
-  private doubtOverlaps(findings: Finding[], isDamage = true): void {
-    const readable = findings.filter(isReadable);
-    if (readable.length < 2) return;
-    const spans = readable.map((found) => {
-      const start = found.volume.offset;
-      return { found, start, end: start + statedSize(this.image, found.volume) };
-    });
-    for (const { found, start, end } of spans) {
-      const rival = spans.find((other) => other.found !== found && other.start < end && start < other.end);
-      if (rival !== undefined) this.doubt(found, `overlaps ${placesOf([rival.found])}`, isDamage);
-    }
-  }
-
-  /** Formatting clears a table, but partitioning need not clear a file system. So of the two, the table came later. */
-  private doubtUnderTable(found: Finding): void {
-    const { offset } = found.volume;
-    const end = offset + statedSize(this.image, found.volume);
-    const inner = this.findings.find(
-      ({ volume }) =>
-        volume.offset > offset && volume.offset < end && ['readable', 'unsupported'].includes(volume.status),
-    );
-    if (inner !== undefined) this.doubt(found, `overlaps ${placesOf([inner])}`, false);
-  }
-
-  private doubt(found: Finding, reason: string, isDamage = true): void {
-    const { volume } = found;
-    volume.note = `${reason}, and may be left from an earlier use`;
-    // On a sound disk, the remark that both are there has said it.
-    if (!isDamage) return;
-    this.remarks.push({ message: `${placesOf([found])} ${volume.note}`, damage: true, offset: volume.offset });
+    this.leftovers.doubtOverlaps(this.findings);
   }
 
   private tableAt(place: Place, depth: number, fault: string | null): PartitionTable | null {
@@ -255,7 +199,7 @@ export class Survey {
       const search = new DiskSearch(slice(this.image, 0, end), true, start);
       if (search.findings.length === 0) continue;
       this.remarks.push({ message: `in the extended partition, ${searchText(search)}`, damage: true });
-      this.doubtOverlaps(search.findings);
+      this.leftovers.doubtOverlaps(search.findings);
       this.add(search.findings);
     }
   }
@@ -277,14 +221,6 @@ export class Survey {
   private remark(place: Place, predicate: string): void {
     this.remarks.push({ message: `${placeText(place)} ${predicate}`, damage: false, offset: place.offset });
   }
-}
-
-function isSame(one: Finding, other: Finding): boolean {
-  return one.volume.offset === other.volume.offset && contentText(one.volume) === contentText(other.volume);
-}
-
-function placesOf(findings: Finding[]): string {
-  return listed(findings.map(({ volume }) => `${contentText(volume)} at ${sectorText(volume)}`));
 }
 
 function searchText({ findings, stoppedAt }: DiskSearch): string {
