@@ -6,7 +6,15 @@ import { MAX_CLUSTER_SIZE, MAX_RECORD_SIZE, MFT_SEARCH_BYTES } from '../../limit
 import { hasText, isPowerOfTwo, peek } from '../../volume/fields.js';
 import type { Run } from '../layout.js';
 import { totalLength } from '../layout-reader.js';
-import { type Attribute, allocatedSize, DATA, findAttribute, parseAttributes } from './attribute.js';
+import {
+  ATTRIBUTE_LIST,
+  type Attribute,
+  allocatedSize,
+  DATA,
+  FILE_NAME,
+  findAttribute,
+  parseAttributes,
+} from './attribute.js';
 import type { Geometry } from './boot-sector.js';
 import { listedNames, NAME_TIMES, nameText } from './file-name.js';
 import { parseRecord } from './record.js';
@@ -17,21 +25,37 @@ const [MIRROR_ADDRESS, BITMAP_ADDRESS, BAD_CLUSTERS_ADDRESS] = [1, 6, 8];
 /** Windows puts $MFTMirr at cluster 2 or 16 and $MFT at 3 GiB or 1 GiB. mkntfs puts $MFT at 16 KiB or cluster 2. */
 const USUAL_PLACES = [...Array.from({ length: 13 }, (_, power) => 1024 << power), 2 ** 30, 3 * 2 ** 30];
 
+function attributesAt(volume: Reader, offset: number, recordSize: number): Attribute[] {
+  const record = parseRecord(peek(volume, offset, recordSize), 0);
+  return typeof record === 'string' ? [] : parseAttributes(record).attributes;
+}
+
 /** The attributes of the record at `offset`, if it is that of this system file. */
 function systemFile(volume: Reader, offset: number, recordSize: number, name: string): Attribute[] {
-  const record = parseRecord(peek(volume, offset, recordSize), 0);
-  const attributes = typeof record === 'string' ? [] : parseAttributes(record).attributes;
+  const attributes = attributesAt(volume, offset, recordSize);
   return listedNames(attributes).some(({ bytes, body }) => nameText(bytes, body) === name) ? attributes : [];
 }
 
+/** A long run list may push the name of $MFT out to an extension record. That of $MFTMirr, next to it, then stands in. */
+function firstRecord(volume: Reader, offset: number, recordSize: number): Attribute[] {
+  const attributes = attributesAt(volume, offset, recordSize);
+  if (listedNames(attributes).length > 0 || findAttribute(attributes, ATTRIBUTE_LIST) === undefined) {
+    return systemFile(volume, offset, recordSize, '$MFT');
+  }
+  const names = systemFile(volume, offset + recordSize, recordSize, '$MFTMirr').filter(
+    ({ type }) => type === FILE_NAME,
+  );
+  return names.length > 0 ? [...attributes, ...names] : [];
+}
+
 export function startsMft(volume: Reader, offset: number, recordSize: number): boolean {
-  return systemFile(volume, offset, recordSize, '$MFT').length > 0;
+  return firstRecord(volume, offset, recordSize).length > 0;
 }
 
 /** When the volume was formatted, by each copy of the first record that puts the MFT where this geometry does. */
 export function formatTimes(volume: Reader, { mftOffset, mirrorOffset, recordSize, clusterSize }: Geometry): number[] {
   return [...new Set([mftOffset, mirrorOffset])].flatMap((offset) => {
-    const mft = systemFile(volume, offset, recordSize, '$MFT');
+    const mft = firstRecord(volume, offset, recordSize);
     if (clustersOf(mft)[0]?.offset !== mftOffset / clusterSize) return [];
     // mkntfs leaves the times in $STANDARD_INFORMATION at zero.
     const [{ bytes, body }] = listedNames(mft);
@@ -69,7 +93,7 @@ function sizeOf(volume: Reader, mftOffset: number, recordSize: number, clusterSi
 function geometryFrom(volume: Reader, place: number): Geometry | null {
   const recordSize = u32(peek(volume, place, 32), 28);
   if (!isPowerOfTwo(recordSize, 512, MAX_RECORD_SIZE)) return null;
-  const mft = systemFile(volume, place, recordSize, '$MFT');
+  const mft = firstRecord(volume, place, recordSize);
   const mirror = placeOf(systemFile(volume, place + MIRROR_ADDRESS * recordSize, recordSize, '$MFTMirr'));
   // A fragmented MFT has only some of its runs here.
   const clusterSize = (mirror ?? placeOf(mft))?.clusterSize;

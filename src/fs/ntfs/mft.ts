@@ -47,7 +47,7 @@ export class Mft implements RecordSource {
     const first = this.firstRecord();
     this.table = this.tableOf(parseAttributes(first).attributes);
     // Extension records may lie in parts of the table that only other extension records map.
-    const source = { volume, geometry, record: this.record.bind(this), extensionsOf: (): number[] => [] };
+    const source = { volume, geometry, record: this.record.bind(this), extensionsOf: () => this.ownExtensions() };
     for (let pass = 1, extents = 0; ; pass++) {
       this.self = assembleFile(first, source);
       this.table = this.tableOf(this.self.attributes);
@@ -116,6 +116,19 @@ export class Mft implements RecordSource {
   describe(address: number): string {
     const offset = this.table.offsetOf(address);
     return offset === undefined ? `MFT record ${address}` : `MFT record ${address} at byte ${offset}`;
+  }
+
+  /** For a lost attribute list: the records that extend $MFT, in as much of it as is mapped so far. */
+  private ownExtensions(): number[] {
+    const { recordSize } = this.geometry;
+    const addresses: number[] = [];
+    for (const [start, batch] of this.table.batches(0, this.count - 1, () => {})) {
+      for (let at = 0, address = start; at < batch.length; at += recordSize, address++) {
+        const record = parseRecord(batch.subarray(at, at + recordSize), address);
+        if (typeof record !== 'string' && record.isExtension && record.baseAddress === 0) addresses.push(address);
+      }
+    }
+    return addresses;
   }
 
   private mayBeLive(address: number): boolean {
