@@ -248,6 +248,8 @@ describe('damage', () => {
   it("to the bitmap's entry leaves the tree to say what is in use", () => {
     const bytes = fixtureBytes('exfat-reuse');
     bytes[setOf(bytes, 'new') - 64] = 0x01;
+    // Nor is it in its usual place.
+    bytes[bytes.readUInt32LE(88) * 512] = 0;
     const volume = readVolume(bytes);
     expectFiles(volume, 'exfat-reuse');
     expect(volume.file('Overwritten.txt').integrity).toBe('overwritten');

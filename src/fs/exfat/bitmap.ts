@@ -4,7 +4,7 @@ import { u32 } from '../../image/numbers.js';
 import type { Reader } from '../../image/reader.js';
 import { blocksOf, SECTOR } from '../fat/shared/blocks.js';
 import { ClusterSet, PAGE_BYTES } from '../fat/shared/cluster-set.js';
-import { ENTRY_SIZE, FIRST_CLUSTER, type Geometry } from '../fat/shared/geometry.js';
+import { ENTRY_SIZE, FIRST_CLUSTER, type Geometry, isCluster } from '../fat/shared/geometry.js';
 import { placeRoot, spansOf } from '../fat/shared/heap.js';
 import type { Placer } from '../fat/shared/placement.js';
 import type { Run } from '../layout.js';
@@ -20,10 +20,29 @@ export function openBitmap(volume: Reader, geometry: Geometry, placer: Placer, w
     hasWarned = true;
   };
   const firstCluster = findBitmap(volume, geometry, placer);
-  if (firstCluster === null) {
-    lost('the root directory has no entry for it');
-    return new ClusterSet();
+  if (firstCluster !== null) return bitmapAt(volume, geometry, placer, firstCluster, lost);
+  // The entry shares a sector with the root's first names. Without a bitmap, all below them would pass for deleted.
+  let isWhole = geometry.activeFat === 0;
+  const usual = bitmapAt(volume, geometry, placer, FIRST_CLUSTER, (problem) => {
+    isWhole = false;
+    lost(problem);
+  });
+  if (isWhole && usual.has(FIRST_CLUSTER) && usual.has(geometry.rootCluster)) {
+    const message = 'the root directory has no entry for the allocation bitmap, so it is read from its usual place';
+    warn({ message, damage: true });
+    return usual;
   }
+  lost('the root directory has no entry for it');
+  return new ClusterSet();
+}
+
+function bitmapAt(
+  volume: Reader,
+  geometry: Geometry,
+  placer: Placer,
+  firstCluster: number,
+  lost: (problem: string) => void,
+): ClusterSet {
   const size = Math.ceil((geometry.clusterEnd - FIRST_CLUSTER) / 8);
   const { extents, note } = placer.live({ role: 'file', firstCluster, size, contiguous: false });
   if (note !== undefined) lost(note);
@@ -42,7 +61,9 @@ export function openBitmap(volume: Reader, geometry: Geometry, placer: Placer, w
 function findBitmap(volume: Reader, geometry: Geometry, placer: Placer): number | null {
   for (const { bytes } of blocksOf(volume, placeRoot({ geometry, placer }).spans, 8 * SECTOR, () => {})) {
     for (let at = 0; at < bytes.length; at += ENTRY_SIZE) {
-      if (bytes[at] === BITMAP && (bytes[at + 1] & 1) === geometry.activeFat) return u32(bytes, at + 20);
+      if (bytes[at] !== BITMAP || (bytes[at + 1] & 1) !== geometry.activeFat) continue;
+      const firstCluster = u32(bytes, at + 20);
+      if (isCluster(geometry, firstCluster)) return firstCluster;
     }
   }
   return null;
