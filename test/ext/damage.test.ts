@@ -127,9 +127,10 @@ describe('directories', () => {
     expect(volume.warnings.some((warning) => warning.damage)).toBe(true);
   });
 
-  it('that are live but marked free are reported', () => {
+  it('that are live but marked free are reported, where the count of free inodes agrees', () => {
     const { bytes, descriptor } = patchable('ext2-basic');
     bytes[bytes.readUInt32LE(descriptor + 4) * 1024 + 1] &= ~0x80;
+    bytes[descriptor + 14]++;
     const volume = openExt(bytes);
     expect(volume.warnings).toEqual(damage('inode 16 has a live name and links, but is marked free'));
     expect(volume.read('$OrphanFiles/OrphanFile-17')).toEqual(content('leaf.txt', 1500));

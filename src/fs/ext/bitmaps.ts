@@ -13,6 +13,12 @@ export function isSet(bitmap: Uint8Array, bit: number): boolean {
   return (bitmap[bit >>> 3] & (1 << (bit & 7))) !== 0;
 }
 
+export function countSet(bitmap: Uint8Array, bits: number): number {
+  let count = 0;
+  for (let bit = 0; bit < bits; bit++) if (isSet(bitmap, bit)) count++;
+  return count;
+}
+
 export function anySet(bitmap: Uint8Array, first: number, last: number): boolean {
   for (let bit = first; bit <= last; ) {
     if (bitmap[bit >>> 3] === 0) bit = (bit | 7) + 1;

@@ -2,8 +2,9 @@ import { corrupt, expected, SorterError } from '../../base/errors.js';
 import type { Warn } from '../../base/warning.js';
 import { type Reader, readExact } from '../../image/reader.js';
 import { MAX_BAD_GROUPS, MAX_PROBED_GROUPS } from '../../limits/ext.js';
+import { peek } from '../../volume/fields.js';
 import type { MetadataScan } from '../model.js';
-import { type Bitmaps, isSet } from './bitmaps.js';
+import { type Bitmaps, countSet, isSet } from './bitmaps.js';
 import { viewOf } from './crc.js';
 import { descriptorOffset } from './group-layout.js';
 import { type Group, type Groups, inodeTableFault } from './groups.js';
@@ -17,6 +18,8 @@ type SlotFilter = Omit<MetadataScan, 'first' | 'last'>;
 export class InodeTable {
   private readonly blank: DataView;
   private readonly pages: TablePages;
+  /** By group, for bitmaps without a checksum. */
+  private readonly isBelied = new Map<number, boolean>();
 
   constructor(
     private readonly volume: Reader,
@@ -45,7 +48,7 @@ export class InodeTable {
     const offset = this.tableOffset(group) + slot * inodeSize;
     const page = this.pages.at(offset);
     const within = offset - page.offset;
-    const bitmap = this.bitmaps.inodesOf(group);
+    const bitmap = this.bitmapOf(group);
     if (within + inodeSize <= page.length) return this.inodeAt(group, slot, page.view, within, bitmap);
     return this.inodeAt(group, slot, viewOf(readExact(this.volume, offset, inodeSize, `inode ${number}`)), 0, bitmap);
   }
@@ -57,6 +60,40 @@ export class InodeTable {
   /** Goes by the bitmaps, and reads only the inodes that are wanted. */
   allocated(isWanted: (number: number) => boolean): Generator<Inode> {
     return this.eachGroup(1, this.superblock.inodeCount, (group, _, end) => this.allocatedIn(group, end, isWanted));
+  }
+
+  /** Null where the bitmap is damaged. */
+  private bitmapOf(group: Group): Uint8Array | null {
+    const bitmap = this.bitmaps.inodesOf(group);
+    if (bitmap === null || this.superblock.features.metadataChecksums || group.isStale) return bitmap;
+    let isBelied = this.isBelied.get(group.number);
+    if (isBelied === undefined) {
+      isBelied = group.inodeBitmap.initialised && this.belies(group, bitmap);
+      this.isBelied.set(group.number, isBelied);
+    }
+    return isBelied ? null : bitmap;
+  }
+
+  /** A group's count may lag behind a sound bitmap, so the inodes must contradict it too. */
+  private belies(group: Group, bitmap: Uint8Array): boolean {
+    const { inodesPerGroup, inodeCount, inodeSize, firstInode } = this.superblock;
+    const free = inodesPerGroup - countSet(bitmap, inodesPerGroup);
+    if (free === group.inodeBitmap.free) return false;
+    const table = this.tableOffset(group);
+    const end = Math.min(group.initialisedInodes, Math.floor((this.volume.size - table) / inodeSize));
+    for (let slot = 0; slot < end; slot++) {
+      const number = this.numberOf(group, slot);
+      const bytes = peek(this.volume, table + slot * inodeSize, inodeSize);
+      const { kind, links, deletionTime } = new Inode(this.superblock, number, viewOf(bytes), 0, false);
+      // A file that was deleted while open is still marked, and has an inode's number in place of the time.
+      const isWrong = isSet(bitmap, slot) ? links === 0 && deletionTime > inodeCount : links > 0 && deletionTime === 0;
+      if (!isWrong || kind === 'unknown' || number < firstInode) continue;
+      const count = `${free} inodes are marked free, expected ${group.inodeBitmap.free}`;
+      const message = `inode bitmap of group ${group.number}: ${count}, and inode ${number} contradicts it`;
+      this.warn({ message, damage: true });
+      return true;
+    }
+    return false;
   }
 
   /** Visits the slots of each group in turn. A group that cannot be read loses only itself. */
@@ -95,7 +132,7 @@ export class InodeTable {
 
   private *allocatedIn(group: Group, end: number, isWanted: (number: number) => boolean): Generator<Inode> {
     if (!group.inodeBitmap.initialised && !group.isStale) return;
-    const bitmap = this.bitmaps.inodesOf(group);
+    const bitmap = this.bitmapOf(group);
     if (bitmap === null) {
       const filter = { allocated: true, unallocated: false, unused: false };
       for (const inode of this.scanGroup(group, 0, end, filter)) if (isWanted(inode.number)) yield inode;
@@ -112,7 +149,7 @@ export class InodeTable {
 
   private *scanGroup(group: Group, first: number, end: number, filter: SlotFilter): Generator<Inode> {
     const { inodeSize, blockSize, wasChecked, groupCount } = this.superblock;
-    const bitmap = this.bitmaps.inodesOf(group);
+    const bitmap = this.bitmapOf(group);
     const perBlock = blockSize / inodeSize;
     // e2fsck moves the mark back over deleted inodes, so the table is followed past it for a block's worth of slots.
     const mayHaveMoved = group.initialisedInodes > 0 || wasChecked || groupCount <= MAX_PROBED_GROUPS;
@@ -157,8 +194,9 @@ export class InodeTable {
 
   private inodeAt(group: Group, slot: number, page: DataView, at: number, bitmap: Uint8Array | null): Inode {
     const number = this.numberOf(group, slot);
-    // Without a bitmap, the link count is the next best witness.
-    const isMarked = bitmap === null ? page.getUint16(at + 0x1a) > 0 : isSet(bitmap, slot);
+    // Without a bitmap, the link count is the next best witness. Reserved inodes are in use without one.
+    const isReserved = number < this.superblock.firstInode;
+    const isMarked = bitmap === null ? isReserved || page.getUint16(at + 0x1a) > 0 : isSet(bitmap, slot);
     const allocated = isMarked || number === ROOT_INODE;
     const inode = new Inode(this.superblock, number, page, at, allocated);
     const isVouchedFor = group.trusted ? slot < group.initialisedInodes : !this.superblock.inodeChecksums;
