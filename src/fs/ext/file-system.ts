@@ -145,15 +145,15 @@ export class ExtFileSystem implements FileSystem {
   }
 
   /** Without checksums, an overwritten inode may pass for a device or a link, and its file would go unmissed. */
-  private checkKind(name: Name, { number, kind, size }: Inode): void {
+  private checkKind(name: Name, inode: Inode): void {
+    const { number, kind, size } = inode;
+    const hasContent = kind === 'directory' || kind === 'link' || kind === 'file';
     if (name.kind !== kind && (name.kind === 'file' || name.kind === 'directory')) {
-      this.warn({
-        message: `inode ${number}: its type is ${kind}, expected ${name.kind} as its name says`,
-        damage: true,
-      });
-    } else if (size > 0 && kind !== 'directory' && kind !== 'link' && kind !== 'file') {
-      this.warn({ message: `inode ${number}: its size is ${size}, expected 0 for a ${kind}`, damage: true });
-    }
+      const message = `inode ${number}: its type is ${kind}, expected ${name.kind} as its name says`;
+      // Where the inode has something sound to give, the name may be what is wrong.
+      if (!hasContent || inode.checksumFault() !== undefined) throw corrupt(message);
+      this.warn({ message, damage: true });
+    } else if (size > 0 && !hasContent) throw corrupt(`inode ${number}: its size is ${size}, expected 0 for a ${kind}`);
   }
 
   private tryGroup(number: number): Group | null {
