@@ -10,6 +10,7 @@ import { copyMatch } from './copy-match.js';
 const CHUNK_SIZE = 4096;
 /** The end mark, and the rest of the last cluster. */
 const MAX_PADDING = 2 + 4096;
+const WIPED_ZEROS = 128;
 
 /** Fills all of `output`. The format leaves out zeros at the end of a chunk or of the row. */
 export function decompressLznt1(input: Uint8Array, output: Uint8Array): void {
@@ -26,6 +27,9 @@ export function decompressLznt1(input: Uint8Array, output: Uint8Array): void {
     }
     const target = output.subarray(to, to + CHUNK_SIZE);
     const count = header & 0x8000 ? expandChunk(input, from + 2, end, target) : copyChunk(input, from + 2, end, target);
+    if (header & 0x8000 && count < target.length && isWiped(input, from + 2, end)) {
+      throw corrupt(`LZNT1 chunk at byte ${from}: part of it is wiped`);
+    }
     target.fill(0, count);
     from = end;
     to += target.length;
@@ -36,6 +40,15 @@ export function decompressLznt1(input: Uint8Array, output: Uint8Array): void {
     throw corrupt(`LZNT1 data ends at byte ${from} of ${input.length}, with ${output.length - to} bytes still to come`);
   }
   output.fill(0, to);
+}
+
+/** Zeros decode as literals, which only makes a chunk short. No compressor spells out so many. */
+function isWiped(input: Uint8Array, start: number, end: number): boolean {
+  for (let at = start, zeros = 0; at < end; at++) {
+    zeros = input[at] === 0 ? zeros + 1 : 0;
+    if (zeros === WIPED_ZEROS) return true;
+  }
+  return false;
 }
 
 function copyChunk(input: Uint8Array, start: number, end: number, output: Uint8Array): number {
