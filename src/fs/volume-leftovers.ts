@@ -1,12 +1,17 @@
 /** Weighs the signs that a volume or a table is left from an earlier use, and puts such volumes in doubt. */
 import { type Reader, slice } from '../image/reader.js';
-import { hasEarlyFat } from '../volume/native-traces.js';
+import { peek } from '../volume/fields.js';
+import { hasEarlyFat, holdsVolume, nativeTrace, startsVolume } from '../volume/native-traces.js';
 import { LARGEST_SECTOR } from './volume.js';
-import { type Finding, isSame, placesOf, type Remark } from './volume-probe.js';
+import { type Finding, isSame, placesOf, type Remark, recognise } from './volume-probe.js';
 import { DiskSearch, isReadable, statedSize } from './volume-search.js';
 
 /** What a formatter may leave unused at the end of a partition. */
 const USUAL_SLACK = 1 << 20;
+
+/** Where partitioning tools start the first partition. */
+const FIRST_PARTITIONS = [63, 128, 2048].map((sector) => sector * 512);
+const EXT_UUID = 1024 + 104;
 
 export class Leftovers {
   constructor(
@@ -28,10 +33,15 @@ export class Leftovers {
     const isFull = (one: Finding): boolean => !misfits.includes(one) && one.volume.status !== 'unused';
     const isExplained = (found: Finding): boolean =>
       listedWell.some((one) => (isFull(one) ? isWithin(found, one) : isSame(one, found)));
-    const others = new DiskSearch(this.image, true).findings.filter((one) => isReadable(one) && !isExplained(one));
+    const { findings } = new DiskSearch(this.image, true);
+    const others = findings.filter((one) => isReadable(one) && !isExplained(one));
     if (others.length === 0) return [];
     const message = `the backup GPT may be left from an earlier use: it does not fit ${placesOf(others)}`;
     this.remarks.push({ message: `${message}, which a search finds`, damage: true });
+    this.doubtSearched(
+      others,
+      findings.filter((one) => !isExplained(one)),
+    );
     return others;
   }
 
@@ -60,17 +70,50 @@ export class Leftovers {
     if (inner !== undefined) this.doubt(found, `overlaps ${placesOf([inner])}`, false);
   }
 
-  /** For volumes that only their backups show. */
-  doubtUnderFat(rescued: Finding[]): void {
-    for (const found of rescued) {
-      const { offset, size } = found.volume;
-      if (hasEarlyFat(slice(this.image, offset, size))) this.doubt(found, 'has a FAT written over its start');
+  /** A later FAT volume that lost its boot sector leaves only the backups of the NTFS or ext before it. */
+  doubtUnderFat(findings: Finding[]): void {
+    for (const found of findings.filter(isReadable)) {
+      const { volume } = found;
+      if (recognise(this.image, volume).some((one) => isSame(one, found))) continue;
+      if (hasEarlyFat(slice(this.image, volume.offset, volume.size)))
+        this.doubt(found, 'has a FAT written over its start');
     }
   }
 
-  private doubt(found: Finding, reason: string, isDamage = true): void {
+  /** A format that is not read does not say where it ends, and may hold a volume in pieces, as LVM does. */
+  doubtSearched(findings: Finding[], all = findings): void {
+    this.doubtUnderFat(findings);
+    for (const found of findings.filter(isReadable)) {
+      const outer = all.findLast(
+        ({ volume }) => volume.status === 'unsupported' && volume.offset < found.volume.offset,
+      );
+      if (outer !== undefined) this.note(found, `may lie inside ${placesOf([outer])}, and not in one piece`, true);
+    }
+  }
+
+  /**
+   * ext starts after the first sector, so a whole disk's superblock outlives a later table, and looks sound once that
+   * is lost. Gives what starts where such a table's first partition would.
+   */
+  firstPartitionsIn(own: Finding): Finding[] {
+    if (!own.volume.fileSystem?.startsWith('ext')) return [];
+    const uuidAt = (offset: number): Buffer => peek(this.image, offset + EXT_UUID, 16);
+    return FIRST_PARTITIONS.flatMap((offset) => {
+      const bytes = slice(this.image, offset);
+      // Its journal and its groups hold copies of its own superblock.
+      if (!holdsVolume(bytes) || uuidAt(offset).equals(uuidAt(0))) return [];
+      if (nativeTrace(bytes) !== null && !startsVolume(bytes)) return [];
+      return recognise(this.image, { offset, size: bytes.size, sectorSize: 512, partition: null });
+    });
+  }
+
+  doubt(found: Finding, reason: string, isDamage = true): void {
+    this.note(found, `${reason}, and may be left from an earlier use`, isDamage);
+  }
+
+  private note(found: Finding, note: string, isDamage: boolean): void {
     const { volume } = found;
-    volume.note = `${reason}, and may be left from an earlier use`;
+    volume.note = note;
     // On a sound disk, the remark that both are there has said it.
     if (!isDamage) return;
     this.remarks.push({ message: `${placesOf([found])} ${volume.note}`, damage: true, offset: volume.offset });

@@ -3,6 +3,7 @@ import { expected } from '../base/errors.js';
 import { openTimeZone } from '../base/time-zone.js';
 import { type Reader, slice } from '../image/reader.js';
 import { MAX_SEARCHED_PLACES, STRAY_SEARCH_BOUNDARIES } from '../limits/volume.js';
+import { startsVolumeManager } from '../volume/foreign-formats.js';
 import { nativeTrace, ntfsSizeAt, startsVolume } from '../volume/native-traces.js';
 import { driverFor } from './registry.js';
 import { LARGEST_SECTOR, type Place, type Volume } from './volume.js';
@@ -138,9 +139,10 @@ export class DiskSearch {
         this.takeNtfsBefore(image.size, from);
         return undefined;
       }
+      const bytes = slice(image, at);
+      const isStart = startsVolume(bytes) || startsVolumeManager(bytes);
       const end =
-        this.takeNtfsBefore(at, from) ??
-        (startsVolume(slice(image, at)) ? this.take(recognise(image, this.placeAt(at))) : undefined);
+        this.takeNtfsBefore(at, from) ?? (isStart ? this.take(recognise(image, this.placeAt(at))) : undefined);
       if (end !== undefined) return end;
     }
     return undefined;

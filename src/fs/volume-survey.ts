@@ -58,6 +58,7 @@ export class Survey {
     if (own.length > 0 && partitions.length === 0) {
       const isFromBackup = place.offset === 0 && own.some(isReadable) && nativeTrace(this.image) === null;
       if (isFromBackup) this.add(this.besideBackups(place, own, fault));
+      else if (place.offset === 0 && own.length === 1) this.searchUnderExt(own[0], fault);
       return;
     }
     if (own.length > 0) this.remark(place, `holds both a partition table and ${contents(own)}`);
@@ -97,6 +98,16 @@ export class Survey {
     return found;
   }
 
+  private searchUnderExt(own: Finding, fault: string | null): void {
+    const first = this.leftovers.firstPartitionsIn(own);
+    if (first.length === 0) return;
+    const searched = this.searchDisk(fault, true);
+    const found = searched.length > 0 ? searched : first;
+    this.add(found);
+    this.leftovers.doubtOverlaps([own, ...found]);
+    if (own.volume.note === null) this.leftovers.doubt(own, `has ${placesOf(first)} where a first partition would be`);
+  }
+
   /** With no table, the volumes that a search finds are taken as the disk's partitions. */
   private searchDisk(fault: string | null, wasPartitioned: boolean): Finding[] {
     const search = new DiskSearch(this.image, wasPartitioned);
@@ -104,6 +115,7 @@ export class Survey {
     this.strays.length = 0;
     const loss = fault === null ? 'the partition table is missing' : `the partition table cannot be read (${fault})`;
     this.remarks.push({ message: `${loss}: ${searchText(search)}`, damage: true });
+    this.leftovers.doubtSearched(search.findings);
     return search.findings;
   }
 
@@ -199,6 +211,7 @@ export class Survey {
       const search = new DiskSearch(slice(this.image, 0, end), true, start);
       if (search.findings.length === 0) continue;
       this.remarks.push({ message: `in the extended partition, ${searchText(search)}`, damage: true });
+      this.leftovers.doubtSearched(search.findings);
       this.leftovers.doubtOverlaps(search.findings);
       this.add(search.findings);
     }

@@ -1,7 +1,7 @@
 /** Volumes that are recognised but not read. Short signatures are backed by a second field, against chance. */
 import type { Reader } from '../image/reader.js';
 import { hasText, isPowerOfTwo, peek } from './fields.js';
-import { raidMember } from './linux-raid.js';
+import { RAID_MAGIC, raidMember } from './linux-raid.js';
 
 export interface ForeignFormat {
   name: string;
@@ -67,8 +67,11 @@ const isBsdLabel: Test = (head) =>
   [64, 512].some((at) => [0, 132].every((field) => eitherEndian(head, at + field, 0x82564557)));
 const isAppleMap: Test = (head) =>
   hasText(head, 0, 'ER') && [512, 1024, 2048, 4096].some((at) => hasText(head, at, 'PM\0\0'));
+// The label states its own sector, which tells where its volume starts.
 const isLvm: Test = (head) =>
-  [0, 512, 1024, 1536].some((at) => hasText(head, at, 'LABELONE') && hasText(head, at + 24, 'LVM2'));
+  [0, 512, 1024, 1536].some(
+    (at) => hasText(head, at, 'LABELONE') && head[at + 8] === at / 512 && hasText(head, at + 24, 'LVM2'),
+  );
 const isSwap: Test = (head) => PAGE_SIZES.some((page) => text(page - 10, 'SWAPSPACE2', 'SWAP-SPACE')(head));
 const isHibernation: Test = (head) =>
   PAGE_SIZES.some((page) => text(page - 10, 'S1SUSPEND', 'S2SUSPEND', 'ULSUSPEND')(head));
@@ -105,6 +108,12 @@ const FORMATS: readonly [name: string, test: Test, kind?: ForeignFormat['kind']]
   ['ReiserFS', text(64 * KIB + 52, 'ReIsErFs', 'ReIsEr2Fs', 'ReIsEr3Fs')],
   ['ZFS', (head) => hasText(head, 16 * KIB + 20, '\0\0\0\x07version')],
 ];
+
+/** Whether LVM or Linux RAID starts here, by one small read. They hold file systems that need not be in one piece. */
+export function startsVolumeManager(volume: Reader): boolean {
+  const head = peek(volume, 0, 4 * KIB + 4);
+  return isLvm(head) || [0, 4 * KIB].some((at) => head.readUInt32LE(at) === RAID_MAGIC);
+}
 
 export function foreignFormat(volume: Reader): ForeignFormat | null {
   const raid = raidMember(volume);

@@ -72,9 +72,12 @@ export function backupTrace(volume: Reader): string | null {
   return copies.some((copy) => superblockTrace(copy) !== null && copy.readUInt16LE(90) === 1) ? 'ext' : null;
 }
 
-/** Whether a FAT starts within the first 8 KiB, which formatting as NTFS or ext would have overwritten. */
+/** Both FATs of FAT12 and FAT16 start within this, even behind reserved sectors that align the largest clusters. */
+const EARLY_FAT_BYTES = 256 << 10;
+
+/** Whether a FAT starts near the start, where NTFS and ext keep structures of their own. */
 export function hasEarlyFat(volume: Reader): boolean {
-  const head = peek(volume, 0, 8192);
+  const head = peek(volume, 0, EARLY_FAT_BYTES);
   for (let at = 512; at < head.length; at += 512) {
     if (hasText(head, at, '\xf8\xff\xff') || hasText(head, at, '\xf0\xff\xff')) return true;
   }

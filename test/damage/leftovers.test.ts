@@ -128,6 +128,37 @@ describe('volumes that no table vouches for', () => {
     expect(warnings).toEqual([expect.stringMatching(/^DAMAGE ntfs at sector 0 has a FAT written over its start/)]);
   });
 
+  it.each([0, 2048])('are in doubt at sector %i under a FAT that follows many reserved sectors', (sector) => {
+    const bytes = copyOf(NTFS).fill(0, 0, 512);
+    FAT.copy(bytes, 128 * 512, FAT.readUInt16LE(14) * 512, (FAT.readUInt16LE(14) + 1) * 512);
+    const { volumes } = choose(diskOf(sector + NTFS.length / 512, { [sector]: bytes }));
+    expect(volumes.map(({ note }) => note)).toEqual([expect.stringMatching(/^has a FAT written over its start/)]);
+  });
+
+  it("are searched for under a whole disk's ext superblock", () => {
+    const disk = diskOf(32_768, { 0: GROUPS, 2048: FAT, 4096: FAT });
+    const { found, volumes, warnings } = choose(disk);
+    expect(found).toEqual(['0 ext4', '2048 fat12', '4096 fat12']);
+    expect(volumes[0].note).toMatch(/^overlaps fat12/);
+    expect(warnings[0]).toMatch(/^DAMAGE the partition table is missing/);
+  });
+
+  it("are not seen in the copy of ext's superblock that its journal holds", () => {
+    const bytes = copyOf(GROUPS);
+    GROUPS.copy(bytes, MIB, 0, 4096);
+    expect(choose(bytes)).toMatchObject({ found: ['0 ext4'], warnings: [] });
+  });
+
+  it.each([4096, 20_480])('are in doubt after LVM at sector %i, which may hold them in pieces', (sector) => {
+    const disk = diskOf(32_768, { 2048: FAT, [sector + 2048]: EXT });
+    disk.write('LABELONE\x01', (sector + 1) * 512);
+    disk.write('LVM2 001', (sector + 1) * 512 + 24);
+    expect(choose(disk).volumes.map(({ note }) => note)).toEqual([
+      null,
+      `may lie inside LVM at sector ${sector}, and not in one piece`,
+    ]);
+  });
+
   it('are in doubt where ext has neither superblock nor root', () => {
     const { fs: sound } = open(GROUPS, 'ext4');
     const { address } = [...sound.scan({ first: 12, last: 999, allocated: true })].find(
