@@ -1,6 +1,6 @@
 /** Each kind of damage, through the command, against the files that went into the images. */
 import { describe, expect, it } from 'vitest';
-import { patchable as extImage } from '../ext/support.js';
+import { patchable as extImage, openExt } from '../ext/support.js';
 import { fillWithNoise, mapOf, readVolume } from '../fat/support.js';
 import { patchable as ntfsImage } from '../ntfs/volume.js';
 import { expectedFiles, fixtureBytes, md5 } from '../support/images.js';
@@ -69,6 +69,22 @@ describe('NTFS', () => {
     expect(records).toContainEqual(
       expect.objectContaining({ path: expect.stringMatching(/^\$OrphanFiles\/file-/), deleted: false }),
     );
+  });
+
+  it('sees zeros in the middle of a compression unit', () => {
+    const { bytes, before } = ntfsImage('ntfs-lznt1');
+    const [{ offset }] = before.file('packed/one-unit.txt').layout.runs[0].stored;
+    // The last bytes of the first chunk: what comes before them still decodes.
+    const end = offset + 3 + (bytes.readUInt16LE(offset) & 0xfff);
+    expect(sortDamaged('ntfs-lznt1', bytes.fill(0, end - 200, end)).harm).toEqual({
+      'packed/one-unit.txt': 'unreadable',
+    });
+  });
+
+  it('loses nothing to the boot sector and the attribute list of a fragmented $MFT', () => {
+    const { bytes, content } = ntfsImage('ntfs-lists');
+    const list = content(0, 32);
+    expect(sortDamaged('ntfs-lists', bytes.fill(0, 0, 512).fill(0, list, list + 512)).harm).toEqual({});
   });
 
   it('loses only the file of a bad compression unit', () => {
@@ -228,6 +244,30 @@ it.each([
   const { bytes, inode } = extImage('ext2-basic');
   bytes.writeUInt16LE(mode, inode(path));
   expect(sortDamaged('ext2-basic', bytes).stderr).toContain(warning);
+});
+
+it('lists a name as unreadable where its ext2 inode has become a device', () => {
+  const { bytes, inode } = extImage('ext2-basic');
+  bytes.writeUInt16LE(0o060644, inode('docs/block.txt'));
+  expect(sortDamaged('ext2-basic', bytes).harm).toEqual({ 'docs/block.txt': 'unreadable' });
+});
+
+it.each([0, 0xff])('tells live from deleted where an ext2 inode bitmap begins with bytes of %i', (filling) => {
+  const { bytes, descriptor, sound } = extImage('ext2-basic');
+  const bitmap = bytes.readUInt32LE(descriptor + 4) * 1024;
+  const { entries, messages } = openExt(bytes.fill(filling, bitmap, bitmap + 512));
+  const states = (all) => [...all].map(([path, { metadata }]) => [path, metadata?.allocated]);
+  expect(states(entries)).toEqual(states(sound.entries));
+  expect(messages()).toEqual([expect.stringMatching(/^inode bitmap of group 0: .* contradicts it$/)]);
+});
+
+it("keeps files live where the sector with the entry of exFAT's bitmap is wiped", () => {
+  const bytes = fixtureBytes('exfat-tree');
+  const root = (bytes.readUInt32LE(88) + ((bytes.readUInt32LE(96) - 2) << bytes[109])) * 512;
+  const { records } = sortDamaged('exfat-tree', bytes.fill(0, root, root + 512));
+  const live = records.filter(({ deleted, integrity }) => !deleted && integrity === 'intact').map((one) => one.md5);
+  const below = expectedFiles('exfat-tree').filter(({ path, deleted, size }) => path.includes('/') && !deleted && size);
+  expect(live).toEqual(expect.arrayContaining(below.map((file) => file.md5)));
 });
 
 it('ends an extent tree that loops', () => {
