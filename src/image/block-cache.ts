@@ -3,7 +3,6 @@ import type { Reader } from './reader.js';
 
 const BLOCK_SIZE = 32 * 1024;
 const BLOCK_COUNT = 512;
-const EAGER_BLOCKS = 16;
 const MISSES_REMEMBERED = 64;
 
 interface Block {
@@ -42,11 +41,11 @@ export class BlockCache implements Reader {
   }
 
   /**
-   * Directories lie among file content, and a huge one's records are read in name order, all over the disk. After the
-   * first few, a block is therefore fetched only if it follows a cached one or was missed a moment ago.
+   * A huge directory's records are read in name order, all over the disk. Once the cache is full, a block is therefore
+   * fetched only if it follows a cached one or was missed a moment ago.
    */
   private isStray(index: number): boolean {
-    if (this.clock.length < EAGER_BLOCKS || this.byIndex.has(index) || this.byIndex.has(index - 1)) return false;
+    if (this.clock.length < BLOCK_COUNT || this.byIndex.has(index) || this.byIndex.has(index - 1)) return false;
     const slot = index % MISSES_REMEMBERED;
     const isNew = this.misses[slot] !== index;
     this.misses[slot] = index;
