@@ -13,6 +13,12 @@ export function lostLayout(size: number, reason: string, integrity: Integrity = 
   return { size, runs: [{ kind: 'missing', length: size, reason }], integrity, note: reason };
 }
 
+/** No content is sure on a volume that is in doubt. */
+export function underDoubt(layout: Layout, doubt: FileSystem['doubt']): Layout {
+  if (doubt === undefined || layout.integrity !== 'intact' || layout.size === 0) return layout;
+  return { ...layout, integrity: 'guessed', note: `its volume ${doubt}` };
+}
+
 /** Locates streams and judges how far each can be trusted, in the same way on every file system. */
 export class ContentLocator {
   private rivals: Map<string, Rival> | undefined;
@@ -25,10 +31,7 @@ export class ContentLocator {
 
   /** Never throws on bad evidence: the layout says what is wrong. */
   locate(metadata: Metadata, stream: Stream): Layout {
-    const layout = this.withinVolume(metadata, stream);
-    const { doubt } = this.fs;
-    if (doubt === undefined || layout.integrity !== 'intact' || layout.size === 0) return layout;
-    return { ...layout, integrity: 'guessed', note: `its volume ${doubt}` };
+    return underDoubt(this.withinVolume(metadata, stream), this.fs.doubt);
   }
 
   private withinVolume(metadata: Metadata, stream: Stream): Layout {

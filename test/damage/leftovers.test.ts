@@ -121,6 +121,19 @@ describe('volumes that no table vouches for', () => {
     expect(choose(disk).volumes.map(({ note }) => note)).toEqual([expect.stringMatching(/^overlaps fat12/), null]);
   });
 
+  it('are in doubt with the files that their journal restores', () => {
+    const bytes = fixtureBytes('journal-ordered');
+    const restored = (disk) => open(disk, 'ext').fs.journalFiles();
+    const sure = restored(bytes).filter(({ layout }) => layout.integrity === 'intact' && layout.size > 0);
+    expect(sure.length).toBeGreaterThan(0);
+    // A later table, with a partition in the volume's last sectors.
+    const start = bytes.length / 512 - 64;
+    const disk = putMbr(diskOf(start + 2048, { 0: bytes, [start]: FAT }), 0, [[0x01, start, 2048]]);
+    const layouts = new Map(restored(disk).map(({ address, layout }) => [address, layout]));
+    const doubted = { integrity: 'guessed', note: expect.stringMatching(/^its volume overlaps fat12/) };
+    for (const { address } of sure) expect(layouts.get(address)).toMatchObject(doubted);
+  });
+
   it('are in doubt under the FAT of a later format', () => {
     const bytes = copyOf(NTFS);
     FAT.copy(bytes, 0, 0, 8192);

@@ -4,6 +4,7 @@ import type { Warn } from '../../base/warning.js';
 import type { Reader } from '../../image/reader.js';
 import { MAX_LINK_TARGET } from '../../limits/ext.js';
 import type { AddressSet } from '../address-set.js';
+import { underDoubt } from '../content.js';
 import type { Layout } from '../layout.js';
 import { LayoutReader } from '../layout-reader.js';
 import type { FileSystem, JournalFile, Metadata, MetadataScan, Name } from '../model.js';
@@ -141,7 +142,9 @@ export class ExtFileSystem implements FileSystem {
   }
 
   journalFiles(): readonly JournalFile[] {
-    return this.journal.deletedFiles();
+    const files = this.journal.deletedFiles();
+    if (this.doubt === undefined) return files;
+    return files.map((file) => ({ ...file, layout: underDoubt(file.layout, this.doubt) }));
   }
 
   /** Without checksums, an overwritten inode may pass for a device or a link, and its file would go unmissed. */
