@@ -5,7 +5,7 @@ import type { Reader } from '../image/reader.js';
 import { listed } from '../volume/listed.js';
 import { typesNamed } from './registry.js';
 import { contentText, offsetFlag, placeText, sectorText, type Volume } from './volume.js';
-import type { Finding, Remark } from './volume-probe.js';
+import { type Finding, isReadable, type Remark } from './volume-probe.js';
 import { Survey } from './volume-survey.js';
 
 export { driverFor, fileSystemNames } from './registry.js';
@@ -127,7 +127,7 @@ function chooseAt(image: Reader, whole: Survey, offset: number, choice: VolumeCh
   if (offset >= image.size) throw wrongOffset(image, whole, null, offset, choice.sectorSize);
   const isHere = ({ volume }: Finding): boolean => volume.offset === offset;
   // The table knows the volume's size. Without an entry, it may run to the end of the image.
-  const isListed = whole.findings.some((found) => isHere(found) && found.volume.status === 'readable');
+  const isListed = whole.findings.some((found) => isHere(found) && isReadable(found));
   const survey = isListed || offset === 0 ? whole : new Survey(image, offset);
   const findings = survey.findings.filter(isHere);
   const readable = readableOf(findings);

@@ -3,8 +3,8 @@ import { type Reader, slice } from '../image/reader.js';
 import { peek } from '../volume/fields.js';
 import { hasEarlyFat, holdsVolume, nativeTrace, startsVolume } from '../volume/native-traces.js';
 import { LARGEST_SECTOR } from './volume.js';
-import { type Finding, isSame, placesOf, type Remark, recognise } from './volume-probe.js';
-import { DiskSearch, isReadable, statedSize } from './volume-search.js';
+import { type Finding, isReadable, isSame, placesOf, type Remark, recognise } from './volume-probe.js';
+import { DiskSearch, statedSize } from './volume-search.js';
 
 /** What a formatter may leave unused at the end of a partition. */
 const USUAL_SLACK = 1 << 20;

@@ -25,6 +25,8 @@ export interface Remark extends Warning {
   offset?: number;
 }
 
+export const isReadable = ({ volume }: Finding): boolean => volume.status === 'readable';
+
 export function isSame(one: Finding, other: Finding): boolean {
   return one.volume.offset === other.volume.offset && contentText(one.volume) === contentText(other.volume);
 }

@@ -7,13 +7,11 @@ import { startsVolumeManager } from '../volume/foreign-formats.js';
 import { nativeTrace, ntfsSizeAt, startsVolume } from '../volume/native-traces.js';
 import { driverFor } from './registry.js';
 import { LARGEST_SECTOR, type Place, type Volume } from './volume.js';
-import { type Finding, recognise, rescue } from './volume-probe.js';
+import { type Finding, isReadable, recognise, rescue } from './volume-probe.js';
 
 const MIB = 1 << 20;
 const TRACK = 63 * 512;
 const CYLINDER = 255 * TRACK;
-
-export const isReadable = ({ volume }: Finding): boolean => volume.status === 'readable';
 
 function multipleAfter(offset: number, unit: number, base: number): number {
   return base + (Math.floor((offset - base) / unit) + 1) * unit;

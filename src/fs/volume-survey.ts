@@ -14,8 +14,18 @@ import { RationedReader } from '../volume/rationed-reader.js';
 import { readTable } from '../volume/table.js';
 import { contentText, type Place, placeText, sectorText } from './volume.js';
 import { Leftovers } from './volume-leftovers.js';
-import { explain, type Finding, finding, isSame, placesOf, type Remark, recognise, rescue } from './volume-probe.js';
-import { DiskSearch, isReadable, straysIn } from './volume-search.js';
+import {
+  explain,
+  type Finding,
+  finding,
+  isReadable,
+  isSame,
+  placesOf,
+  type Remark,
+  recognise,
+  rescue,
+} from './volume-probe.js';
+import { DiskSearch, straysIn } from './volume-search.js';
 
 const DYNAMIC_DISK_TYPES = [mbrTypeName(DYNAMIC_DISK_TYPE), DYNAMIC_DISK_TYPE_NAME];
 
@@ -162,7 +172,7 @@ export class Survey {
     const all = [...partitionsOf(table), ...table.disputed];
     // An entry that starts at the table itself is this place over again.
     const others = all.filter(({ start }) => start > 0);
-    if (!own.some(({ volume }) => volume.status === 'readable')) return others;
+    if (!own.some(isReadable)) return others;
     const isReal = others.some(({ start }) => holdsVolume(slice(this.image, place.offset + start * table.sectorSize)));
     if (isReal || others.length === 0) return others;
     this.remark(place, `holds ${contents(own)}; a partition table there leads to nothing known, and is passed over`);
@@ -195,16 +205,17 @@ export class Survey {
         this.add([finding(place, 'unrecognised', expected(error).message, true)]);
       }
     }
-    for (const region of table.broken ?? []) this.searchExtended(outer, table, region);
-    for (const gap of gapsOf(table, Math.min(outer.size, this.image.size - outer.offset))) {
+    const gaps = gapsOf(table, Math.min(outer.size, this.image.size - outer.offset));
+    for (const region of table.broken ?? []) this.searchExtended(outer, sectorSize, gaps, region);
+    for (const gap of gaps) {
       this.searchGap(outer, gap.start * sectorSize, (gap.start + gap.length) * sectorSize, sectorSize);
     }
   }
 
   /** The logical partitions that a broken chain no longer leads to are still live. */
-  private searchExtended(outer: Place, table: PartitionTable, extended: Region): void {
-    const offsetOf = (sector: number): number => outer.offset + sector * table.sectorSize;
-    for (const gap of gapsOf(table, Math.min(outer.size, this.image.size - outer.offset))) {
+  private searchExtended(outer: Place, sectorSize: number, gaps: Region[], extended: Region): void {
+    const offsetOf = (sector: number): number => outer.offset + sector * sectorSize;
+    for (const gap of gaps) {
       const start = offsetOf(Math.max(gap.start, extended.start));
       const end = offsetOf(Math.min(gap.start + gap.length, extended.start + extended.length));
       if (start >= end || this.image.isSpent) continue;

@@ -30,17 +30,20 @@ function attributesAt(volume: Reader, offset: number, recordSize: number): Attri
   return typeof record === 'string' ? [] : parseAttributes(record).attributes;
 }
 
+function ifNamed(attributes: Attribute[], name: string): Attribute[] {
+  return listedNames(attributes).some(({ bytes, body }) => nameText(bytes, body) === name) ? attributes : [];
+}
+
 /** The attributes of the record at `offset`, if it is that of this system file. */
 function systemFile(volume: Reader, offset: number, recordSize: number, name: string): Attribute[] {
-  const attributes = attributesAt(volume, offset, recordSize);
-  return listedNames(attributes).some(({ bytes, body }) => nameText(bytes, body) === name) ? attributes : [];
+  return ifNamed(attributesAt(volume, offset, recordSize), name);
 }
 
 /** A long run list may push the name of $MFT out to an extension record. That of $MFTMirr, next to it, then stands in. */
 function firstRecord(volume: Reader, offset: number, recordSize: number): Attribute[] {
   const attributes = attributesAt(volume, offset, recordSize);
   if (listedNames(attributes).length > 0 || findAttribute(attributes, ATTRIBUTE_LIST) === undefined) {
-    return systemFile(volume, offset, recordSize, '$MFT');
+    return ifNamed(attributes, '$MFT');
   }
   const names = systemFile(volume, offset + recordSize, recordSize, '$MFTMirr').filter(
     ({ type }) => type === FILE_NAME,
